@@ -1,0 +1,112 @@
+import { formatDeviceId, parseDeviceId } from '../../base/device-id.ts';
+import type { MeterValue } from '../../base/reading.ts';
+import { parseDuration, SECOND } from '../../base/time.ts';
+import type { Behaviour, Transmission } from './behaviour.ts';
+import { noise } from './load/load.ts';
+import type { Medium } from './medium.ts';
+import { type Reading, STATUS } from './reading.ts';
+import { type FaultKind, type FaultSettings, momentAfter } from './settings.ts';
+
+/** What a fault needs to know of its meter. */
+export interface FaultHost {
+  readonly link: 'wmbus' | 'hdlc';
+  readonly interval: number;
+  readonly medium: Medium;
+  readonly salt: number;
+  /** The main register of the sound meter. */
+  register(instant: number): bigint;
+}
+
+interface Setting extends FaultHost {
+  readonly from: number;
+  readonly rate: number | undefined;
+  readonly delay: number | undefined;
+}
+
+type Hooks = Omit<Behaviour, 'name' | 'from' | 'until'>;
+
+const FAULTS: Readonly<Record<FaultKind, (setting: Setting) => Hooks>> = {
+  'wrong-key': () => ({ key: (key) => Buffer.from(key.map((byte, index) => byte ^ (0x5a + index))) }),
+  'reversed-key': () => ({ key: (key) => Buffer.from(key).reverse() }),
+  'reversed-id': () => ({ id: withReversedSerial }),
+  'stuck-counter': ({ from }) => ({ telegram: (plan) => ({ ...plan, counter: Math.floor(from / SECOND) }) }),
+  'reset-counter': ({ from, interval }) => ({
+    telegram: (plan, now) => ({ ...plan, counter: 1 + Math.floor((now - from) / interval) }),
+  }),
+  'crcs-left-in': () => ({ telegram: (plan) => ({ ...plan, linkCrcs: true }) }),
+  'mode-5': () => ({ telegram: (plan) => ({ ...plan, securityMode: 5 }) }),
+  unencrypted: () => ({ telegram: (plan) => ({ ...plan, securityMode: 0 }) }),
+  'wrong-derivation': () => ({ telegram: (plan) => ({ ...plan, constants: { encryption: 0x10, mac: 0x11 } }) }),
+  'wrong-mac-range': () => ({ telegram: (plan) => ({ ...plan, macRange: 'transport' }) }),
+  'bad-crc': (setting) => ({
+    // Without its CRCs a telegram has none that could be wrong.
+    telegram: (plan) => ({ ...plan, linkCrcs: true }),
+    frame: sometimes(setting, 1, (frame) => [{ ...frame, bytes: withBadCrc(frame.bytes) }]),
+  }),
+  late: (setting) => {
+    const { link, interval, delay = link === 'wmbus' ? Math.round(interval / 3) : 2 * SECOND } = setting;
+    return { frame: sometimes(setting, 0.5, (frame) => [{ ...frame, delay: frame.delay + delay }]) };
+  },
+  lost: (setting) => ({ frame: sometimes(setting, 0.3, () => []) }),
+  doubled: (setting) => ({ frame: sometimes(setting, 1, (frame) => [frame, frame]) }),
+  tampering: () => flagged(STATUS.magneticTampering | STATUS.coverOpened),
+  'fatal-error': () => flagged(STATUS.fatalError),
+  rollover,
+  restart: ({ link, interval, delay }) => ({ downtime: delay ?? (link === 'wmbus' ? interval : 30 * SECOND) }),
+};
+
+/** These happen at one instant, and show only against what came before. */
+const EVENTS: readonly FaultKind[] = ['reset-counter', 'rollover', 'restart'];
+
+/** Durations in `from` and `until` count from `start`. */
+export function faultBehaviour(fault: FaultSettings, host: FaultHost, start: number): Behaviour {
+  const { kind, rate } = fault;
+  const lead = EVENTS.includes(kind) ? 3 * host.interval : 0;
+  const from = fault.from === undefined ? start + lead : momentAfter(start, fault.from);
+  const until = fault.until === undefined ? undefined : momentAfter(start, fault.until);
+  const delay = fault.delay === undefined ? undefined : parseDuration(fault.delay);
+  const salt = [...kind].reduce((sum, letter) => Math.imul(sum, 31) + letter.charCodeAt(0), host.salt);
+  return { name: kind, from, until, ...FAULTS[kind]({ ...host, salt, from, rate, delay }) };
+}
+
+/** Draws by the time and the frames sent within it, so that a run hits the same frames at any speed. */
+function sometimes(
+  { salt, rate }: Setting,
+  usualRate: number,
+  disturb: (frame: Transmission) => Transmission[],
+): Behaviour['frame'] {
+  let last = { now: 0, frames: 0 };
+  return (frame, now) => {
+    last = { now, frames: now === last.now ? last.frames + 1 : 0 };
+    return noise(salt + last.frames, now % 2 ** 31) < (rate ?? usualRate) ? disturb(frame) : [frame];
+  };
+}
+
+/** The last byte but one belongs to the last CRC, of a telegram as of an HDLC frame. */
+function withBadCrc(frame: Buffer): Buffer {
+  const bytes = Buffer.from(frame);
+  bytes.writeUInt8(bytes.readUInt8(bytes.length - 2) ^ 0x01, bytes.length - 2);
+  return bytes;
+}
+
+/** 12345678 becomes 78563412. */
+export function withReversedSerial(id: string): string {
+  const pairs = id.slice(6).match(/../g) ?? [];
+  return formatDeviceId({ ...parseDeviceId(id), serial: Number(pairs.reverse().join('')) });
+}
+
+function flagged(bits: number): Hooks {
+  return { reading: (reading) => ({ ...reading, status: reading.status | bits }) };
+}
+
+/** The main register passes its highest value at `from`, and counts on from zero. */
+function rollover({ from, register }: Setting): Hooks {
+  const passed = register(from);
+  const wrap = (value: MeterValue): MeterValue => ({ ...value, raw: value.raw - passed });
+  return {
+    reading: (reading): Reading => ({
+      ...reading,
+      values: reading.values.map((value, index) => (index === 0 ? wrap(value) : value)),
+    }),
+  };
+}
