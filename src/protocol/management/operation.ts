@@ -7,8 +7,8 @@ export type Verb = 'GET' | 'PUT' | 'POST' | 'DELETE';
  * descriptor: the gateway with `commands.serve(operation, handler)`, the administrator with `call(gatewayId, operation, input)`.
  *
  * Input and output are objects of plain JSON that parse to themselves: no `bigint`, bytes or `null`. The same schemas
- * give the XML bodies, so keys must be XML names. Fields of the input that `path` names travel there. The others
- * travel in the query for GET and DELETE, where they must be scalars, and in the body for PUT and POST.
+ * check the XML bodies. Fields of the input that `path` names travel there, and a DELETE has no others. The rest
+ * travel in the query of a GET, where they must be scalars, or in the body of a PUT or POST.
  */
 export interface Operation<Input = unknown, Output = unknown, Written = Input> {
   /** Stable, such as `log.read`. The audit records it. */

@@ -1,0 +1,100 @@
+import type { z } from 'zod';
+import { logicalDeviceName } from '../../base/device-id.ts';
+import { InputError, Rejection } from '../../base/rejection.ts';
+import { printable } from '../../base/text.ts';
+import type { Operation, Verb } from '../management/operation.ts';
+
+// Where an operation and its input lie in a request (TR-03109-1 Anlage II, 5.2 and 7.8).
+
+export const COSEM_ROOT = '/smgw/cosem';
+
+/** The generic query parameters of table 15, by the input fields that they stand for. Other fields keep their name. */
+const QUERY_NAMES: ReadonlyMap<string, string> = new Map([
+  ['fromIndex', 'q.fromidx'],
+  ['count', 'q.count'],
+  ['fromTime', 'q.fromtime'],
+  ['toTime', 'q.totime'],
+]);
+
+const FIELD_NAMES: ReadonlyMap<string, string> = new Map([...QUERY_NAMES].map(([field, name]) => [name, field]));
+
+/** A request before it is addressed, encoded and signed. */
+export interface ResourceRequest {
+  readonly verb: Verb;
+  /** Below the logical device, with the query. */
+  readonly resource: string;
+  /** The body, if there is one. */
+  readonly value?: unknown;
+}
+
+export function devicePath(gatewayId: string): string {
+  return `${COSEM_ROOT}/ldevs/${logicalDeviceName(gatewayId)}`;
+}
+
+/** Checks a caller's input and lays it out. */
+export function requestFor<Input, Written>(
+  operation: Operation<Input, unknown, Written>,
+  written: Written,
+): ResourceRequest {
+  const parsed = operation.input.safeParse(written);
+  if (!parsed.success) throw invalidInput(parsed.error, InputError);
+  const fields = new Map(Object.entries(parsed.data ?? {}).filter(([, value]) => value !== undefined));
+  const path = operation.path.replace(/\{(\w+)\}/g, (_all, name: string) => {
+    const segment = encodeURIComponent(String(fields.get(name)));
+    fields.delete(name);
+    return segment;
+  });
+  const { verb } = operation;
+  if (fields.size === 0) return { verb, resource: path };
+  if (verb === 'PUT' || verb === 'POST') return { verb, resource: path, value: Object.fromEntries(fields) };
+  const query = new URLSearchParams();
+  for (const [field, value] of fields) query.set(QUERY_NAMES.get(field) ?? field, String(value));
+  return { verb, resource: `${path}?${query}` };
+}
+
+/** The fields that `path` gives an operation, or `undefined` if it is another's path. */
+export function matchPath(operation: Pick<Operation, 'path'>, path: string): Record<string, string> | undefined {
+  if (!operation.path.includes('{')) return operation.path === path ? {} : undefined;
+  const pattern = operation.path.replaceAll('.', '\\.').replace(/\{(\w+)\}/g, '(?<$1>[^/]+?)');
+  const groups = new RegExp(`^${pattern}$`).exec(path)?.groups;
+  try {
+    return groups && Object.fromEntries(Object.entries(groups).map(([name, text]) => [name, decodeURIComponent(text)]));
+  } catch {
+    throw new Rejection('cosem.uri', `"${printable(path)}" has a broken percent-encoding`);
+  }
+}
+
+/** The fields in a query. Of a repeated parameter the first counts. */
+export function queryFields(query: URLSearchParams): Record<string, string> {
+  return Object.fromEntries([...query].reverse().map(([name, text]) => [FIELD_NAMES.get(name) ?? name, text]));
+}
+
+/** Checks a received input. `texts` came from the URI, so they become numbers or booleans where the schema wants those. */
+export function readInput<Input>(schema: z.ZodType<Input>, texts: Record<string, string>, body: unknown = {}): Input {
+  if (typeof body !== 'object' || body === null || Array.isArray(body)) {
+    throw new Rejection('command.invalid', 'the content must be an object (a structure in XML)');
+  }
+  const fields: Record<string, unknown> = { ...body, ...texts };
+  let parsed = schema.safeParse(fields);
+  if (!parsed.success) {
+    for (const issue of parsed.error.issues) {
+      const name = String(issue.path[0]);
+      const text = texts[name];
+      if (issue.code === 'invalid_type' && text !== undefined) fields[name] = fromText(text);
+    }
+    parsed = schema.safeParse(fields);
+  }
+  if (parsed.success) return parsed.data;
+  throw invalidInput(parsed.error, Rejection);
+}
+
+function fromText(text: string): unknown {
+  if (text === 'true' || text === 'false') return text === 'true';
+  return /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text;
+}
+
+function invalidInput({ issues: [issue] }: z.ZodError, Kind: typeof Rejection): Rejection {
+  const field = issue?.path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`)).join('');
+  const details = field ? { position: { field: printable(field.replace(/^\./, '')) } } : {};
+  return new Kind('command.invalid', printable(issue?.message ?? 'the input is not valid', 400), details);
+}
