@@ -1,7 +1,14 @@
 import { verify, X509Certificate } from 'node:crypto';
-import { Rejection } from '../../base/rejection.ts';
+import { attempt, Rejection } from '../../base/rejection.ts';
 import { hashOf, type Image } from './image.ts';
 import { compareVersions, describeModel, type Manifest, type Product, sameModel } from './manifest.ts';
+
+const SIGNER_CODES: Readonly<Record<string, string>> = {
+  'pki.expired': 'firmware.signer-expired',
+  'pki.not-yet-valid': 'firmware.signer-not-yet-valid',
+  'pki.revoked': 'firmware.signer-revoked',
+  'pki.crl-expired': 'firmware.revocations-outdated',
+};
 
 /** The device that is to run an image. */
 export interface Target {
@@ -30,7 +37,10 @@ export function checkAuthentic(image: Image, { signatureHolds, checkSigner }: Au
     const message = 'the signature does not match the manifest: the image was changed after it was signed';
     throw new Rejection('firmware.signature', message, { offset: image.signed.length });
   }
-  checkSigner(image.certificate);
+  const refusal = attempt(() => checkSigner(image.certificate));
+  if (!(refusal instanceof Rejection)) return;
+  const code = SIGNER_CODES[refusal.code] ?? 'firmware.signer-untrusted';
+  throw new Rejection(code, `the image's signer is refused: ${refusal.message}`, { cause: refusal });
 }
 
 export function checkIntegrity({ manifest, payload, size: imageSize }: Image): void {

@@ -17,5 +17,8 @@ export function displacedBy<T extends Occupant>(arriving: Occupant, buffered: re
   const superseded = yielding.find(({ model }) => sameModel(model, arriving.model));
   if (superseded || buffered.length < BUFFERS) return superseded;
   if (yielding[0]) return yielding[0];
-  throw new Rejection('firmware.busy', 'both buffers hold images for meters. Send this one when one of them is through');
+  throw new Rejection(
+    'firmware.busy',
+    'both buffers hold images for meters. Send this one when one of them is through',
+  );
 }

@@ -1,5 +1,5 @@
-import { hasEnded, type Update, type UpdateState } from '../../../protocol/management/firmware.ts';
 import type { Refusal } from '../../../protocol/firmware/ota.ts';
+import { hasEnded, type Update, type UpdateState } from '../../../protocol/management/firmware.ts';
 
 /** How often an image is offered to a gateway that does not answer, has no room, or lets it be overwritten. */
 export const MAX_ATTEMPTS = 20;

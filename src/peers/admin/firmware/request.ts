@@ -66,7 +66,10 @@ export function validateRequest(request: FirmwareRequest, records: Records): Ver
   return { images: parts?.map(({ bytes }) => bytes) ?? request.images, version: manifest?.version, accepted, refused };
 }
 
-function certifiedParts(images: readonly Buffer[], products: CertifiedProducts): { bytes: Buffer; manifest: Manifest }[] {
+function certifiedParts(
+  images: readonly Buffer[],
+  products: CertifiedProducts,
+): { bytes: Buffer; manifest: Manifest }[] {
   const parts = images.map((bytes) => {
     const { manifest, hash, size } = decodeImage(bytes);
     if (manifest.kind !== 'gateway') checkFitsBuffer(size);

@@ -1,0 +1,57 @@
+import type { Clock } from '../../base/clock.ts';
+import type { Announce } from '../../base/happening.ts';
+import { attempt, Rejection } from '../../base/rejection.ts';
+import {
+  decodeBlock,
+  decodeOffer,
+  encodeParameter,
+  FIRMWARE_PARAMETERS,
+} from '../../protocol/firmware/meter-transfer.ts';
+import { type Refusal, toRefusal } from '../../protocol/firmware/ota.ts';
+import type { DeviceFirmware } from './device-firmware.ts';
+
+export interface FirmwareParameters {
+  get(name: string): Buffer | undefined;
+  /** `false` if the parameter is unknown or the step was refused; the status then gives the cause. */
+  set(name: string, value: Buffer): boolean;
+}
+
+/** The SML parameters through which a wired meter takes firmware from its gateway. */
+export function meterFirmwareParameters(
+  meterId: string,
+  firmware: DeviceFirmware,
+  { clock, announce }: { clock: Clock; announce?: Announce },
+): FirmwareParameters {
+  let failure: Refusal | undefined;
+  const tell = (kind: string, text: string, tone: 'notice' | 'refusal'): void =>
+    announce?.({ party: 'meter', kind: `firmware.${kind}`, text: `meter ${meterId} ${text}`, tone });
+
+  const steps: Readonly<Record<string, (value: Buffer) => void>> = {
+    [FIRMWARE_PARAMETERS.offer]: (value) => firmware.expect(decodeOffer(value)),
+    [FIRMWARE_PARAMETERS.block]: (value) => {
+      const { offset, data } = decodeBlock(value);
+      firmware.append(offset, data);
+    },
+    [FIRMWARE_PARAMETERS.verify]: (hash) => firmware.verify(hash.toString('hex'), clock.now()),
+    [FIRMWARE_PARAMETERS.activate]: (hash) => {
+      firmware.activate(hash.toString('hex'));
+      tell('activated', `activated an image and runs firmware ${firmware.version}`, 'notice');
+    },
+  };
+
+  return {
+    get(name) {
+      if (name.toUpperCase() !== FIRMWARE_PARAMETERS.status) return undefined;
+      const { product, version, received, ready } = firmware;
+      return encodeParameter({ product, version, received, ready, failure });
+    },
+    set(name, value) {
+      const step = steps[name.toUpperCase()];
+      if (!step) return false;
+      const result = attempt(() => step(value));
+      failure = result instanceof Rejection ? toRefusal(result) : undefined;
+      if (failure) tell('refused', `refused firmware: ${failure.message} (${failure.code})`, 'refusal');
+      return !failure;
+    },
+  };
+}
