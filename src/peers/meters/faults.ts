@@ -4,7 +4,7 @@ import { parseDuration, SECOND } from '../../base/time.ts';
 import type { Behaviour, Transmission } from './behaviour.ts';
 import { noise } from './load/load.ts';
 import type { Medium } from './medium.ts';
-import { type Reading, STATUS } from './reading.ts';
+import { STATUS } from './reading.ts';
 import { type FaultKind, type FaultSettings, momentAfter } from './settings.ts';
 
 /** What a fault needs to know of its meter. */
@@ -23,7 +23,7 @@ interface Setting extends FaultHost {
   readonly delay: number | undefined;
 }
 
-type Hooks = Omit<Behaviour, 'name' | 'from' | 'until'>;
+type Hooks = Omit<Behaviour, 'name'>;
 
 const FAULTS: Readonly<Record<FaultKind, (setting: Setting) => Hooks>> = {
   'wrong-key': () => ({ key: (key) => Buffer.from(key.map((byte, index) => byte ^ (0x5a + index))) }),
@@ -99,14 +99,11 @@ function flagged(bits: number): Hooks {
   return { reading: (reading) => ({ ...reading, status: reading.status | bits }) };
 }
 
-/** The main register passes its highest value at `from`, and counts on from zero. */
-function rollover({ from, register }: Setting): Hooks {
-  const passed = register(from);
-  const wrap = (value: MeterValue): MeterValue => ({ ...value, raw: value.raw - passed });
-  return {
-    reading: (reading): Reading => ({
-      ...reading,
-      values: reading.values.map((value, index) => (index === 0 ? wrap(value) : value)),
-    }),
-  };
+/** The main register is set so high that it passes its last value at `from`, and counts on from zero. */
+function rollover({ from, register, medium }: Setting): Hooks {
+  const range = 10n ** BigInt(medium.digits);
+  const shift = range - register(from);
+  const shifted = (value: MeterValue, index: number): MeterValue =>
+    index === 0 ? { ...value, raw: (value.raw + shift) % range } : value;
+  return { from: undefined, reading: (reading) => ({ ...reading, values: reading.values.map(shifted) }) };
 }

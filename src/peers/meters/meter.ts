@@ -6,8 +6,10 @@ import { parseDuration, SECOND } from '../../base/time.ts';
 import type { Behaviour, TelegramPlan, Transmission } from './behaviour.ts';
 import { faultBehaviour } from './faults.ts';
 import { noise } from './load/load.ts';
+import { RecordedLoad } from './load/recorded.ts';
 import { SeededLoad } from './load/seeded.ts';
 import { LimitedLoad, type Supply, UNLIMITED_SUPPLY } from './load/supply.ts';
+import { readRecording } from './load/table.ts';
 import { type Medium, mediumOf } from './medium.ts';
 import { loadMemory, type MeterMemory, saveMemory } from './memory.ts';
 import { type Reading, readingOf } from './reading.ts';
@@ -50,8 +52,10 @@ export class Meter {
     this.#salt = random.integer(0, 2 ** 30);
     this.#file = directory === undefined ? undefined : join(directory, `${settings.id}.json`);
     this.#memory = loadMemory(this.#file);
-    if ('csv' in settings.load) throw new InputError('meter.load', 'load from a CSV file is not available');
-    const load = new SeededLoad(settings.load, medium, random);
+    const load =
+      'csv' in settings.load
+        ? new RecordedLoad(readRecording(settings.load, medium), start)
+        : new SeededLoad(settings.load, medium, random);
     this.#load = new LimitedLoad(load, this.#memory.supply ?? UNLIMITED_SUPPLY);
     for (const fault of settings.faults) this.addFault(fault, start);
   }

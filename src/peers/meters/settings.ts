@@ -67,6 +67,7 @@ const csvLoad = z.strictObject({
   unit: z.enum(LOAD_UNITS).optional().describe('where the heading names none'),
   values: z.enum(['amount', 'register']).optional().describe('the amount of each interval, or a rising register'),
   stamps: z.enum(['start', 'end']).optional().describe('which end of its interval a time names'),
+  zone: z.enum(['berlin', 'cet', 'utc']).optional().describe('for times that name none; cet is winter time all year'),
   decimal: z.enum([',', '.']).optional().describe('the decimal mark, where the file leaves it open'),
 });
 
