@@ -1,41 +1,43 @@
-import type { Refusal } from '../../../protocol/firmware/ota.ts';
-import { hasEnded, type Update, type UpdateState } from '../../../protocol/management/firmware.ts';
+import { z } from 'zod';
+import { product } from '../../../protocol/firmware/manifest.ts';
+import { refusal } from '../../../protocol/firmware/ota.ts';
+import { hasEnded, UPDATE_STATES, type Update } from '../../../protocol/management/firmware.ts';
 
-/** How often an image is offered to a gateway that does not answer, has no room, or lets it be overwritten. */
-export const MAX_ATTEMPTS = 20;
-
-export type DeviceState = 'queued' | Exclude<UpdateState, 'stored' | 'overwritten'>;
-
-export interface DeviceProgress {
-  readonly device: string;
-  readonly gateway: string;
-  state: DeviceState;
+const deviceProgress = z.object({
+  device: z.string(),
+  gateway: z.string(),
+  model: product.omit({ hardware: true }),
+  state: z.enum(['queued', ...UPDATE_STATES]),
   /** Index of the image that is on its way. */
-  part: number;
-  attempts: number;
+  part: z.int(),
+  /** Bytes of it that the gateway last reported. */
+  received: z.int().optional(),
+  attempts: z.int(),
   /** Of the gateway's last report. */
-  sequence: number;
-  /** The administrator's next command is due then. */
-  due: number;
-  /** `now` or a time. Absent until somebody authorises the activation. */
-  activation?: string;
-  failure?: Refusal;
-}
+  sequence: z.int(),
+  /** When the administrator next turns to this device. */
+  due: z.number().optional(),
+  failure: refusal.optional(),
+});
+export type DeviceProgress = z.output<typeof deviceProgress>;
 
-export interface Campaign {
-  readonly id: number;
-  readonly created: string;
-  readonly supplier: string | undefined;
-  readonly version: string | undefined;
-  readonly unchecked: boolean;
-  readonly images: readonly { readonly hash: string; readonly size: number }[];
-  readonly devices: readonly DeviceProgress[];
-}
+export const campaign = z.object({
+  id: z.int(),
+  created: z.string(),
+  supplier: z.string().optional(),
+  version: z.string().optional(),
+  unchecked: z.boolean(),
+  /** `now` or a time. Absent until the activation is authorised. */
+  activation: z.string().optional(),
+  images: z.array(z.object({ hash: z.string(), size: z.int() })),
+  devices: z.array(deviceProgress),
+});
+export type Campaign = z.output<typeof campaign>;
 
 export interface CampaignSummary extends Omit<Campaign, 'devices'> {
   readonly devices: number;
-  readonly states: Partial<Record<DeviceState, number>>;
-  /** Nothing more will happen without a further command. */
+  readonly states: Partial<Record<DeviceProgress['state'], number>>;
+  /** Every device has reached an end, or waits for its activation. */
   readonly settled: boolean;
 }
 
@@ -43,12 +45,20 @@ export function isOpen({ state }: DeviceProgress): boolean {
   return state === 'queued' || !hasEnded(state);
 }
 
-export function summarise({ devices, ...campaign }: Campaign): CampaignSummary {
+/** A part that is not the last changes nothing in the device, and is activated as soon as it is there. */
+export function activationOf({ images, activation }: Campaign, { part }: DeviceProgress): string | undefined {
+  return part + 1 < images.length ? 'now' : activation;
+}
+
+export function summarise(campaign: Campaign): CampaignSummary {
   const states: CampaignSummary['states'] = {};
-  for (const { state } of devices) states[state] = (states[state] ?? 0) + 1;
-  const rests = (progress: DeviceProgress): boolean =>
-    !isOpen(progress) || progress.state === 'scheduled' || (progress.state === 'ready' && !progress.activation);
-  return { ...campaign, devices: devices.length, states, settled: devices.every(rests) };
+  for (const { state } of campaign.devices) states[state] = (states[state] ?? 0) + 1;
+  const rests = (progress: DeviceProgress): boolean => {
+    const activation = activationOf(campaign, progress);
+    if (progress.state === 'scheduled') return activation !== 'now';
+    return !isOpen(progress) || (progress.state === 'ready' && !activation);
+  };
+  return { ...campaign, devices: campaign.devices.length, states, settled: campaign.devices.every(rests) };
 }
 
 /** What the administrator does about a gateway's report. */
@@ -58,21 +68,16 @@ export type Reaction = 'ignore' | 'wait' | 'go-on' | 'try-again';
 export function follow(campaign: Campaign, progress: DeviceProgress, update: Update): Reaction {
   if (update.hash !== campaign.images[progress.part]?.hash || update.sequence <= progress.sequence) return 'ignore';
   progress.sequence = update.sequence;
+  progress.received = update.received;
   progress.failure = update.failure;
-  switch (update.state) {
-    case 'overwritten':
-      progress.state = 'queued';
-      return 'try-again';
-    case 'stored':
-      if (progress.part + 1 === campaign.images.length) {
-        progress.state = 'failed';
-        progress.failure = { code: 'request.parts', message: 'the device stored this part, and no further was given' };
-        return 'wait';
-      }
-      Object.assign(progress, { state: 'queued', part: progress.part + 1, attempts: 0 });
-      return 'go-on';
-    default:
-      progress.state = update.state;
-      return update.state === 'ready' && progress.activation ? 'go-on' : 'wait';
+  if (update.state === 'overwritten') {
+    progress.state = 'queued';
+    return 'try-again';
   }
+  if (update.state === 'stored' && progress.part + 1 < campaign.images.length) {
+    Object.assign(progress, { state: 'queued', part: progress.part + 1, received: 0, attempts: 0 });
+    return 'go-on';
+  }
+  progress.state = update.state;
+  return update.state === 'ready' && activationOf(campaign, progress) ? 'go-on' : 'wait';
 }

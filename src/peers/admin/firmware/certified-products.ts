@@ -1,17 +1,19 @@
+import { z } from 'zod';
 import { Rejection } from '../../../base/rejection.ts';
 import type { Image } from '../../../protocol/firmware/image.ts';
-import { type Manifest, type Product, sameModel } from '../../../protocol/firmware/manifest.ts';
+import { manifest, type Product, sameModel, sha256 } from '../../../protocol/firmware/manifest.ts';
 
 /** A suspension can be lifted; a removal is for good. */
-export type Standing = 'certified' | 'suspended' | 'removed';
+export const STANDINGS = ['certified', 'suspended', 'removed'] as const;
+export type Standing = (typeof STANDINGS)[number];
 
-export interface CertifiedProduct
-  extends Pick<Manifest, 'kind' | 'manufacturer' | 'model' | 'hardware' | 'version' | 'part'> {
-  readonly hash: string;
+export const certifiedProduct = manifest.omit({ components: true, settings: true }).extend({
+  hash: sha256,
   /** Who signed the image. */
-  readonly creator: string;
-  readonly standing: Standing;
-}
+  creator: z.string(),
+  standing: z.enum(STANDINGS),
+});
+export type CertifiedProduct = z.output<typeof certifiedProduct>;
 
 /** The certified products list: which image may go to which model. */
 export class CertifiedProducts {

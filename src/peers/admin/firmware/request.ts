@@ -37,8 +37,6 @@ export interface Verdict {
 export interface Records {
   readonly products: CertifiedProducts;
   readonly inventory: Inventory;
-  /** Gives a further reason to leave a device out, such as an update that is under way. */
-  objection?(entry: InventoryEntry): Rejection | undefined;
 }
 
 /** A fault of the image refuses the whole request; a fault of a device only that device. */
@@ -57,7 +55,7 @@ export function validateRequest(request: FirmwareRequest, records: Records): Ver
   for (const written of request.devices) {
     const result = attempt(() => {
       const entry = lookUp(written, seen, records.inventory);
-      checkDevice(entry, manifest, request.supplier, records);
+      checkDevice(entry, manifest, request.supplier, records.inventory);
       return entry;
     });
     if (!(result instanceof Rejection)) accepted.push(result);
@@ -99,7 +97,7 @@ function checkDevice(
   entry: InventoryEntry,
   manifest: Manifest | undefined,
   supplier: string | undefined,
-  { inventory, objection }: Records,
+  inventory: Inventory,
 ): void {
   if (!entry.gateway) throw new Rejection('request.no-gateway', 'the device is not joined to a gateway');
   // Before the model and version, which the answer would otherwise tell a stranger.
@@ -107,6 +105,4 @@ function checkDevice(
     throw new Rejection('request.not-responsible', `${supplier} is not a responsible supplier of this device`);
   }
   if (manifest) checkFit(manifest, entry);
-  const objected = objection?.(entry);
-  if (objected) throw objected;
 }
