@@ -92,7 +92,7 @@ export function verifyMessage(message: Uint8Array, signers: readonly Party[]): V
 
 export function readSignedData(message: Uint8Array): SignedData {
   const fields = structureOf(readContentInfo(message), ID.signedData, 'cms.not-signed').fields('SignedData');
-  requireVersion(fields.take(TAG.integer, 'version'), 'SignedData', 1, 3);
+  const version = fields.take(TAG.integer, 'version');
   const digests = fields.take(TAG.set, 'digestAlgorithms').children();
   const content = readEncapsulated(fields.take(TAG.sequence, 'encapContentInfo'));
   const certificates = (fields.optional(contextTag(0))?.children() ?? []).map(({ bytes }) => bytes);
@@ -104,6 +104,8 @@ export function readSignedData(message: Uint8Array): SignedData {
     throw new Rejection('cms.signer-count', 'a message must have exactly one signer', { offset: signerInfos.offset });
   }
   const signerInfo = readSignerInfo(first);
+  const mayBeVersion1 = content.type === ID.data.oid && signerInfo.signedBy.by === 'issuerAndSerial';
+  requireVersion(version, 'SignedData', ...(mayBeVersion1 ? [1, 3] : [3]));
   if (!digests.some((digest) => readAlgorithm(DIGESTS, digest, 'digest').algorithm.hash === signerInfo.hash)) {
     throw new Rejection('cms.algorithm', `digestAlgorithms does not list ${signerInfo.hash}, which the signer used`);
   }

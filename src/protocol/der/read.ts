@@ -1,7 +1,7 @@
 import { Rejection } from '../../base/rejection.ts';
 import { CONSTRUCTED, TAG, tagName } from './tags.ts';
 
-export const MAX_DER_DEPTH = 32;
+const MAX_DER_DEPTH = 32;
 const MAX_LIST_LENGTH = 65_536;
 const MAX_OID_BYTES = 64;
 const MAX_INTEGER_BYTES = 1024;
