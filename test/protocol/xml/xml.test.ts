@@ -41,6 +41,11 @@ test.each([
   expect([refusal.code, refusal.position.file, refusal.position.line]).toEqual([code, 'a.xml', line]);
 });
 
+test('a stray byte in UTF-8 is refused instead of garbling the rest', () => {
+  const bytes = Buffer.concat([Buffer.from('<a>Zähler\n'), Buffer.of(0xe4), Buffer.from('</a>')]);
+  expect(attempt(() => readXml(bytes))).toMatchObject({ code: 'xml.encoding', position: { line: 2 } });
+});
+
 test('a field that is missing or given twice is refused', () => {
   expect(() => requiredChild(readXml('<a><b/></a>'), 'b', 'c')).toThrow('<b> needs a <c>');
   expect(() => requiredChild(readXml('<a><b/><b/></a>'), 'b')).toThrow('only one <b>');
