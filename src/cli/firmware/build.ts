@@ -59,7 +59,7 @@ export function defineBuild(command: Command, terminal: Terminal): void {
     .option('--model <name>', 'default: that of the emulated device')
     .option('--hardware <min-max>', 'the hardware versions that it fits (default: 1)', parseHardware)
     .option('--version <version>', 'such as 1.2.0', parsedBy(parseVersion))
-    .option('--component <file[@version]...>', 'files to pack, in place of filler')
+    .option('--component <files...>', 'files to pack in place of filler, each as FILE or FILE@VERSION')
     .option('--size <bytes>', 'of the filler', wholeNumber(4, MAX_IMAGE_BYTES), 200_000)
     .option('--tafs <list>', 'gateway: the tariff use cases that exist, such as 1,2,7 (default: all)', parseTafs)
     .addOption(new Option('--language <code>', 'display: the language of the screen').choices(['de', 'en']))
