@@ -106,8 +106,13 @@ function columnsOf(
 }
 
 function unitIn(text: string): Unit | undefined {
-  const word = /(?<![\p{L}\d])(k?Wh?|m[3³]|lit(?:er|re)s?|(?<=[([])l)(?![\p{L}\d/])/iu.exec(text)?.[1]?.toLowerCase();
-  const symbol = word?.replace('³', '3').replace(/^lit.*/, 'l');
+  const word = /(?<![\p{L}\d])((?:[kMG][ _]?)?W(?:[ _]?h)?|m[3³]|lit(?:er|re)s?|(?<=[([])l)(?![\p{L}\d/])/iu
+    .exec(text)?.[1]
+    ?.toLowerCase();
+  const symbol = word
+    ?.replace(/[ _]/g, '')
+    .replace('³', '3')
+    .replace(/^lit.*/, 'l');
   return Object.keys(UNITS).find((unit): unit is Unit => unit.toLowerCase() === symbol);
 }
 
