@@ -1,6 +1,7 @@
 import { toHex } from '../../base/bytes.ts';
 import { logicalDeviceName } from '../../base/device-id.ts';
 import { obisToHex } from '../../base/obis.ts';
+import { ptbStatus } from '../status-word.ts';
 import { writeXml, type XmlNode, xml } from '../xml/write.ts';
 import {
   NAMESPACE,
@@ -83,14 +84,4 @@ function list(name: string, items: readonly XmlNode[], id?: number): XmlNode {
 
 function instant(time: number): string {
   return new Date(time).toISOString().replace('.000Z', 'Z');
-}
-
-/** The one-byte status of PTB-A 50.8, from 0 (fine) to 4 (fatal), mapped from the status word as TRuDI does. */
-function ptbStatus(word: string): number {
-  const bit = (index: number) => (Number.parseInt(word.charAt(index >> 2), 16) & (8 >> (index & 3))) !== 0;
-  const fnnMeterBit = (index: number) => !bit(17) && bit(32 + index);
-  if (bit(8) || fnnMeterBit(17)) return 4;
-  if (bit(9) || bit(14) || fnnMeterBit(9) || fnnMeterBit(10)) return 3;
-  if (bit(13)) return 2;
-  return bit(12) ? 1 : 0;
 }
