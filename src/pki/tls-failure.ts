@@ -19,7 +19,7 @@ const FAILURES: readonly (readonly [reason: RegExp, code: string, cause: string]
   [
     /alert handshake failure/,
     'tls.handshake-refused',
-    'the peer refused the handshake: it shares no suite or curve with us, or wants a client certificate',
+    'the peer refused the handshake: it shares no version, suite or curve with us, or wants a client certificate',
   ],
   [/bad signature/, 'tls.bad-signature', 'the peer does not hold the key of its certificate'],
   [/bad record mac|decrypt/, 'tls.integrity', 'a record was changed on its way'],
