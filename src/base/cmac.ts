@@ -2,30 +2,38 @@ import { type Cipher, createCipheriv } from 'node:crypto';
 
 const BLOCK = 16;
 
-/** AES-CMAC (RFC 4493) under one key. Keep the object where a key serves many messages: the set-up is most of the cost. */
+/**
+ * AES-CMAC (RFC 4493) under one key. Keep the object where a key serves many messages: the set-up is most of the cost.
+ *
+ * A message takes one call into OpenSSL whatever its length. The CBC cipher stays open between messages, and its
+ * chaining value is cancelled by adding it to the first block.
+ */
 export class Cmac {
   readonly #cipher: Cipher;
   readonly #wholeBlockKey: Buffer;
   readonly #paddedBlockKey: Buffer;
+  readonly #chain: Buffer;
 
   constructor(key: Uint8Array) {
-    this.#cipher = createCipheriv(`aes-${key.length * 8}-ecb`, key, null).setAutoPadding(false);
-    this.#wholeBlockKey = double(this.#cipher.update(Buffer.alloc(BLOCK)));
+    const zeros = Buffer.allocUnsafe(BLOCK).fill(0);
+    this.#cipher = createCipheriv(key.length === 16 ? 'aes-128-cbc' : `aes-${key.length * 8}-cbc`, key, zeros);
+    this.#chain = this.#cipher.update(zeros);
+    this.#wholeBlockKey = double(this.#chain);
     this.#paddedBlockKey = double(this.#wholeBlockKey);
   }
 
   of(message: Uint8Array): Buffer {
-    let state: Buffer = Buffer.alloc(BLOCK);
-    let at = 0;
-    for (; message.length - at > BLOCK; at += BLOCK) {
-      xorInto(state, message, at, BLOCK);
-      state = this.#cipher.update(state);
-    }
-    const rest = message.length - at;
-    xorInto(state, message, at, rest);
-    xorInto(state, rest === BLOCK ? this.#wholeBlockKey : this.#paddedBlockKey, 0, BLOCK);
-    if (rest < BLOCK) state[rest] = (state[rest] ?? 0) ^ 0x80;
-    return this.#cipher.update(state);
+    const last = Math.max(0, Math.ceil(message.length / BLOCK) - 1) * BLOCK;
+    const padded = message.length < last + BLOCK;
+    const blocks = Buffer.allocUnsafe(last + BLOCK);
+    blocks.set(message);
+    for (let i = message.length; i < blocks.length; i++) blocks[i] = i === message.length ? 0x80 : 0;
+    xorBlock(blocks, last, padded ? this.#paddedBlockKey : this.#wholeBlockKey);
+    xorBlock(blocks, 0, this.#chain);
+    const output = this.#cipher.update(blocks);
+    const mac = last === 0 ? output : output.subarray(last);
+    this.#chain.set(mac);
+    return mac;
   }
 }
 
@@ -33,8 +41,8 @@ export function aesCmac(key: Uint8Array, message: Uint8Array): Buffer {
   return new Cmac(key).of(message);
 }
 
-function xorInto(target: Uint8Array, source: Uint8Array, from: number, length: number): void {
-  for (let i = 0; i < length; i++) target[i] = (target[i] ?? 0) ^ (source[from + i] ?? 0);
+function xorBlock(target: Uint8Array, at: number, block: Uint8Array): void {
+  for (let i = 0; i < BLOCK; i++) target[at + i] = (target[at + i] ?? 0) ^ (block[i] ?? 0);
 }
 
 /** Multiplication by x in GF(2^128). */
