@@ -50,8 +50,10 @@ const CI_ROWS: readonly CiRow[] = [
   ['security information (SITP)', 'to-meter', NO_CI, NO_CI, 0xc3],
 ];
 
-const CI_FIELDS: ReadonlyMap<number, Pick<Transport, 'content' | 'direction' | 'header'>> = new Map(
-  CI_ROWS.flatMap(([content, direction, none, short, long]) => [
+type CiField = Pick<Transport, 'content' | 'direction' | 'header'>;
+
+const CI_FIELDS: ReadonlyMap<number, CiField> = new Map(
+  CI_ROWS.flatMap(([content, direction, none, short, long]): [number, CiField][] => [
     [none, { content, direction, header: 'none' }],
     [short, { content, direction, header: 'short' }],
     [long, { content, direction, header: 'long' }],
