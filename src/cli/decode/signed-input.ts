@@ -87,7 +87,7 @@ function fromBase64(text: string): Buffer {
   return Buffer.from(text, 'base64');
 }
 
-async function readStandardInput(terminal: Terminal, maxBytes: number): Promise<Buffer> {
+export async function readStandardInput(terminal: Terminal, maxBytes: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of terminal.streams.stdin()) {

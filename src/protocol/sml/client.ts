@@ -8,7 +8,7 @@ import { BusRefusal, withBytes } from '../hdlc/bus-refusal.ts';
 import type { Link } from '../hdlc/link.ts';
 import { describeAttention, meaningOf } from './attention.ts';
 import type { ListEntry, MessageBody, SmlMessage, SmlTime, SmlValue } from './messages.ts';
-import { entryOfTree, objectPath, objectTree } from './objects.ts';
+import { entryOfTree, objectAt, objectPath, objectTree } from './objects.ts';
 import { encodeFile, FileCollector } from './transport.ts';
 
 /** What a meter said when it was read. */
@@ -43,7 +43,7 @@ export interface ClientOptions {
 /** Asks a meter in SML, one request file at a time. */
 export class SmlClient {
   readonly #options: ClientOptions;
-  readonly #paths = new Map<Obis, [Buffer, Buffer]>();
+  readonly #paths = new Map<Obis, [Buffer]>();
   #waiter: { resolve(response: Response): void; reject(reason: Rejection): void } | undefined;
   #files = 0;
 
@@ -79,7 +79,7 @@ export class SmlClient {
     for (const [index, obis] of objects.entries()) {
       const body = bodies[index];
       if (body?.kind === 'attention') refused.push({ obis, reason: describeAttention(body) });
-      else if (body?.kind === 'get-parameter-response' && body.path[0]?.equals(this.#pathOf(obis)[0])) {
+      else if (body?.kind === 'get-parameter-response' && objectAt(body.path) === obis) {
         entries.push(entryOfTree(obis, body.tree));
       } else throw unwanted(`GetProcParameter for ${obis}`, body, bytes);
     }
@@ -88,7 +88,7 @@ export class SmlClient {
 
   async writeObject(obis: Obis, value: SmlValue): Promise<void> {
     const path = this.#pathOf(obis);
-    const request = { kind: 'set-parameter-request', path, tree: objectTree(path[0], { value }) } as const;
+    const request = { kind: 'set-parameter-request', path, tree: objectTree(path, { value }) } as const;
     const { bodies, bytes } = await this.#ask([request]);
     const [body] = bodies;
     if (body?.kind === 'attention' && meaningOf(body) === 'ok') return;
@@ -130,7 +130,7 @@ export class SmlClient {
     return { bodies, referenceTime: open.referenceTime, bytes };
   }
 
-  #pathOf(obis: Obis): [Buffer, Buffer] {
+  #pathOf(obis: Obis): [Buffer] {
     const path = this.#paths.get(obis) ?? objectPath(obis);
     this.#paths.set(obis, path);
     return path;

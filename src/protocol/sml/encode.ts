@@ -39,7 +39,9 @@ function writeBody(writer: FieldWriter, body: MessageBody): FieldWriter {
     case 'set-parameter-request':
       return writeTree(writePath(writer.list(5).absent(3), body.path), body.tree);
     case 'attention':
-      return writer.list(4).octets(body.serverId).octets(body.number).octets(body.text).absent();
+      writer.list(4).octets(body.serverId).octets(body.number).octets(body.text);
+      // The details are optional, but open-sml cannot do without them.
+      return writeTree(writer, { name: body.number });
     case 'other':
       return writer.raw(body.content);
   }

@@ -1,4 +1,4 @@
-import { type Obis, obisToBytes } from '../../base/obis.ts';
+import { type Obis, obisFromBytes, obisToBytes } from '../../base/obis.ts';
 import type { ListEntry, ParameterTree, SmlValue } from './messages.ts';
 
 // COSEM objects as SML parameter trees. The classes and attributes are those of the detail specification, 9.3. The shape
@@ -25,16 +25,22 @@ const STATUS = twoBytes(4);
 const SCALER = twoBytes(1);
 const UNIT = twoBytes(2);
 
-/** The OBIS code, then the class id. */
-export function objectPath(obis: Obis): [Buffer, Buffer] {
-  const name = obisToBytes(obis);
-  const electricalEnergy = name[0] === 1 && name[3] === 8;
-  if (DATA_OBJECTS.has(obis)) return [name, twoBytes(CLASS.data)];
-  return [name, twoBytes(electricalEnergy ? CLASS.advancedExtendedRegister : CLASS.register)];
+/** One step: the OBIS code, then the class id. */
+export function objectPath(obis: Obis): [Buffer] {
+  const code = obisToBytes(obis);
+  const electricalEnergy = code[0] === 1 && code[3] === 8;
+  const registerClass = electricalEnergy ? CLASS.advancedExtendedRegister : CLASS.register;
+  return [Buffer.concat([code, twoBytes(DATA_OBJECTS.has(obis) ? CLASS.data : registerClass)])];
+}
+
+/** The object that a path names, with or without its class id. */
+export function objectAt([step]: readonly Buffer[]): Obis | undefined {
+  return step?.length === 6 || step?.length === 8 ? obisFromBytes(step) : undefined;
 }
 
 /** One child for each attribute, named by its index. */
-export function objectTree(name: Buffer, { value, scaler, unit, status }: Omit<ListEntry, 'obis'>): ParameterTree {
+export function objectTree([name = Buffer.alloc(0)]: readonly Buffer[], entry: Omit<ListEntry, 'obis'>): ParameterTree {
+  const { value, scaler, unit, status } = entry;
   const children: ParameterTree[] = [{ name: VALUE, value }];
   if (unit !== undefined) {
     const parts = [

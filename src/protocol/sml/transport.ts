@@ -65,9 +65,12 @@ export class FileCollector {
     this.#pending = undefined;
     const stretches = [];
     for (const stretch of scanFiles(bytes)) {
-      const own = bytes.subarray(stretch.offset, stretch.offset + stretch.length);
-      if (stretch.refusal?.code === 'sml.truncated') this.#pending = own;
-      else stretches.push({ ...stretch, bytes: own });
+      const { offset, length, refusal } = stretch;
+      if (refusal?.code === 'sml.truncated') {
+        this.#pending = bytes.subarray(offset);
+        break;
+      }
+      stretches.push({ ...stretch, bytes: bytes.subarray(offset, offset + length) });
     }
     return stretches;
   }

@@ -1,10 +1,9 @@
-import { toHex } from '../../../base/bytes.ts';
-import { type Obis, obisFromBytes } from '../../../base/obis.ts';
+import { type Obis, obisToHex } from '../../../base/obis.ts';
 import { attempt, Rejection } from '../../../base/rejection.ts';
 import { SECOND } from '../../../base/time.ts';
 import { type AttentionMeaning, attention } from '../../../protocol/sml/attention.ts';
 import type { ListEntry, MessageBody, SmlMessage, SmlTime, SmlValue } from '../../../protocol/sml/messages.ts';
-import { entryOfTree, OBJECT, objectTree } from '../../../protocol/sml/objects.ts';
+import { entryOfTree, OBJECT, objectAt, objectTree } from '../../../protocol/sml/objects.ts';
 import type { PairingMemory } from '../../../protocol/sym/meter-side.ts';
 import { pairingFromDer, pairingToDer } from '../../../protocol/sym/pairing.ts';
 import type { Meter } from '../meter.ts';
@@ -59,19 +58,18 @@ function answerMessage(request: MessageBody, reading: Reading, host: SmlHost): M
       return { kind: 'get-list-response', clientId, serverId, listName: LIST_NAME, sensorTime: time, entries };
     }
     case 'get-parameter-request': {
-      const [name] = request.path;
-      if (name?.length !== 6) return 'unknown designator';
-      const obis = obisFromBytes(name);
+      const obis = objectAt(request.path);
+      if (!obis) return 'unknown designator';
       const found = entry(obis, reading, host) ?? {
-        value: host.secure ? host.parameters?.get(toHex(name)) : undefined,
+        value: host.secure ? host.parameters?.get(obisToHex(obis).toUpperCase()) : undefined,
       };
       if (found.value === undefined) return host.secure ? 'unknown designator' : 'cannot read';
-      return { kind: 'get-parameter-response', serverId, path: request.path, tree: objectTree(name, found) };
+      return { kind: 'get-parameter-response', serverId, path: request.path, tree: objectTree(request.path, found) };
     }
     case 'set-parameter-request': {
-      const [name] = request.path;
-      if (name?.length !== 6) return 'unknown designator';
-      return host.secure ? write(name, entryOfTree(obisFromBytes(name), request.tree), host) : 'cannot write';
+      const obis = objectAt(request.path);
+      if (!obis) return 'unknown designator';
+      return host.secure ? write(entryOfTree(obis, request.tree), host) : 'cannot write';
     }
     default:
       return 'unexpected message';
@@ -94,7 +92,7 @@ function identityValue(obis: Obis, { meter, serverId }: SmlHost): SmlValue | und
   return obis === OBJECT.hardware ? HARDWARE : undefined;
 }
 
-function write(name: Buffer, { obis, value }: ListEntry, host: SmlHost): AttentionMeaning {
+function write({ obis, value }: ListEntry, host: SmlHost): AttentionMeaning {
   if (obis === OBJECT.clearMagneticTampering || obis === OBJECT.clearMechanicalTampering) {
     host.meter.removeFaults('tampering');
     return 'ok';
@@ -103,7 +101,7 @@ function write(name: Buffer, { obis, value }: ListEntry, host: SmlHost): Attenti
   if (obis === OBJECT.meterCertificateAndKey || obis === OBJECT.gatewayCertificate) {
     return attempt(() => renew(obis, value, host.memory)) instanceof Rejection ? 'out of range' : 'ok';
   }
-  return host.parameters?.set(toHex(name), value) ? 'ok' : 'cannot write';
+  return host.parameters?.set(obisToHex(obis).toUpperCase(), value) ? 'ok' : 'cannot write';
 }
 
 /** New certificates serve from the next handshake on (detail specification, 9.3.1 and 9.3.2). */
