@@ -71,7 +71,7 @@ test('open-sml reads what we write, and finds every checksum right', () => {
   expect(asked.messages.map((message) => message.getMessageTag())).toEqual([0x100, 0x700, 0x200]);
   expect(answered.messages.map((message) => message.getMessageTag())).toEqual([0x101, 0x701, 0x501, 0xff01, 0x201]);
   expect([asked.valid, answered.valid]).toEqual([true, true]);
-  const entries = answered.messages[1].getMessageBody().getValList().valListEntries;
+  const entries = answered.messages[1].getMessageBody().getValList().listEntries;
   expect(entries.map((entry) => [String(entry.getValue()), entry.getScaler()])).toEqual([
     ['29416471626', -1],
     ['-3706', 0],
