@@ -88,6 +88,17 @@ export function readInput<Input>(schema: z.ZodType<Input>, texts: Record<string,
   throw invalidInput(parsed.error, Rejection);
 }
 
+/** Checks what a gateway has answered. */
+export function readOutput<Output>(
+  { name, output }: Pick<Operation<never, Output>, 'name' | 'output'>,
+  value: unknown,
+): Output {
+  const parsed = output.safeParse(value);
+  if (parsed.success) return parsed.data;
+  const cause = invalidInput(parsed.error, Rejection);
+  throw new Rejection('command.answer', `the answer to ${name} has not the expected form: ${cause.message}`, cause);
+}
+
 function fromText(text: string): unknown {
   if (text === 'true' || text === 'false') return text === 'true';
   return /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text;

@@ -15,7 +15,7 @@ const page = z.strictObject({
 });
 
 /** The fields of TR-03109-1 5.3. */
-const logRecord = z.object({
+export const logRecord = z.object({
   record_number: z.int(),
   datetime: z.string(),
   level: z.string(),

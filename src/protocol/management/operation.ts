@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 
-export type Verb = 'GET' | 'PUT' | 'POST' | 'DELETE';
+export const VERBS = ['GET', 'PUT', 'POST', 'DELETE'] as const;
+export type Verb = (typeof VERBS)[number];
 
 /**
  * One thing that the administrator can ask of a gateway over the MANAGEMENT channel. Both ends work from this

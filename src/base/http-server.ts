@@ -1,0 +1,62 @@
+import type { Duplex } from 'node:stream';
+import { type FastifyInstance, fastify } from 'fastify';
+import { type HttpRequest, type HttpResponse, plainHeaders } from './http-client.ts';
+
+export type HttpHandler = (request: HttpRequest) => Promise<HttpResponse>;
+
+const EMPTY = Buffer.alloc(0);
+
+/**
+ * Serves HTTP/1.1 on connections that are already open, each with its own handler, so that thousands of gateways share
+ * one. It sets no timer: whoever owns a connection decides how long it may idle.
+ */
+export class HttpServer {
+  readonly #handlers = new WeakMap<Duplex, HttpHandler>();
+  readonly #maxBytes: number;
+  #app: Promise<FastifyInstance> | undefined;
+
+  /** A request with a body over `maxBytes` gets status 413. */
+  constructor(maxBytes: number) {
+    this.#maxBytes = maxBytes;
+  }
+
+  async serve(socket: Duplex, handle: HttpHandler): Promise<void> {
+    this.#handlers.set(socket, handle);
+    this.#app ??= this.#build();
+    const { server } = await this.#app;
+    if (!socket.destroyed) server.emit('connection', socket);
+  }
+
+  async #build(): Promise<FastifyInstance> {
+    // The handler routes, so Fastify's router sees one path and never refuses a target in its own words.
+    const app = fastify({ bodyLimit: this.#maxBytes, exposeHeadRoutes: false, rewriteUrl: () => '/' });
+    app.server.keepAliveTimeout = 0;
+    // The Date header would show the machine's time, not the party's.
+    app.server.prependListener('request', (_request, response) => {
+      response.sendDate = false;
+    });
+    app.removeAllContentTypeParsers();
+    app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+    app.setErrorHandler((error: { statusCode?: number }, _request, reply) =>
+      reply.code(error.statusCode ?? 500).send(),
+    );
+    app.setNotFoundHandler((_request, reply) => reply.code(501).send());
+    app.route({
+      method: ['GET', 'PUT', 'POST', 'DELETE'],
+      url: '/',
+      handler: async ({ raw, method, originalUrl, headers, body }, reply) => {
+        if (raw.httpVersion !== '1.1') return reply.code(505).send();
+        const response = await this.#handlers.get(raw.socket)?.({
+          verb: method,
+          target: originalUrl,
+          headers: plainHeaders(headers),
+          body: Buffer.isBuffer(body) ? body : EMPTY,
+        });
+        reply.code(response?.status ?? 500).headers(plainHeaders(response?.headers ?? {}));
+        return reply.send(response?.body.length ? response.body : undefined);
+      },
+    });
+    await app.ready();
+    return app;
+  }
+}

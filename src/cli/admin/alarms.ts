@@ -1,0 +1,51 @@
+import type { Command } from 'commander';
+import { after, systemClock } from '../../base/clock.ts';
+import { SECOND } from '../../base/time.ts';
+import type { ReceivedAlarm } from '../../peers/admin/alarms.ts';
+import type { AdminSession } from '../admin-session.ts';
+import { examples, wholeNumber } from '../options.ts';
+
+const PAGE = 1000;
+
+export function define(admin: Command, session: AdminSession): void {
+  admin
+    .command('alarms')
+    .description('list the alarms that gateways have sent, oldest first')
+    .option('--after <number>', 'only alarms with a higher number', wholeNumber(0, Number.MAX_SAFE_INTEGER), 0)
+    .option('--follow', 'keep printing alarms as they arrive, until Ctrl-C')
+    .addHelpText('after', examples('smgw admin alarms --follow'))
+    .action(async (options: { after: number; follow?: boolean }) => {
+      let last = await showAfter(session, options.after);
+      if (!options.follow) {
+        if (last === options.after) session.terminal.note('There are no alarms.');
+        return;
+      }
+      const interrupted = session.terminal.streams.interrupted();
+      while (await pause(interrupted)) last = await showAfter(session, last);
+    });
+}
+
+/** Gives the number of the last alarm shown. */
+async function showAfter(session: AdminSession, number: number): Promise<number> {
+  const alarms = (await session.control('alarms', { after: number, count: PAGE })) as ReceivedAlarm[];
+  for (const alarm of alarms) {
+    const { datetime, event_type, message } = alarm.record;
+    session.show(
+      alarm,
+      `${String(alarm.number).padStart(6)}  ${datetime}  ${alarm.gatewayId}  ${event_type}: ${message}`,
+    );
+  }
+  const last = alarms.at(-1)?.number ?? number;
+  return alarms.length === PAGE ? showAfter(session, last) : last;
+}
+
+/** Waits a second, and says whether to go on. */
+function pause(interrupted: Promise<void>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = after(systemClock, SECOND, () => resolve(true));
+    void interrupted.then(() => {
+      timer.cancel();
+      resolve(false);
+    });
+  });
+}

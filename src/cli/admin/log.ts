@@ -1,0 +1,52 @@
+import { Argument, type Command } from 'commander';
+import { formatInstant, parseInstant } from '../../base/time.ts';
+import {
+  LONGEST_LOG_PAGE,
+  type LogEntry,
+  readCalibrationLog,
+  readConsumerLog,
+  readSystemLog,
+} from '../../protocol/management/logs.ts';
+import type { AdminSession } from '../admin-session.ts';
+import { examples, parsedBy, wholeNumber } from '../options.ts';
+
+const LOGS = { system: readSystemLog, calibration: readCalibrationLog, consumer: readConsumerLog };
+
+interface LogOptions {
+  readonly from?: string;
+  readonly to?: string;
+  readonly first?: number;
+  readonly count?: number;
+}
+
+export function define(admin: Command, session: AdminSession): void {
+  const time = parsedBy((text) => formatInstant(parseInstant(text)));
+  admin
+    .command('log')
+    .description('read a log, oldest record first')
+    .addArgument(new Argument('<log>', 'the gateway refuses to show the consumer log').choices(Object.keys(LOGS)))
+    .option('--from <time>', 'records at or after this time', time)
+    .option('--to <time>', 'records before this time', time)
+    .option('--first <number>', 'start at this record number', wholeNumber(0, Number.MAX_SAFE_INTEGER))
+    .option('--count <number>', 'stop after this many records', wholeNumber(1, Number.MAX_SAFE_INTEGER))
+    .addHelpText('after', examples('smgw admin log system --from 2026-03-29', 'smgw admin log calibration --json'))
+    .action(async (log: keyof typeof LOGS, { from: fromTime, to: toTime, first, count }: LogOptions) => {
+      let wanted = count ?? Number.POSITIVE_INFINITY;
+      for (let fromIndex: number | undefined = first ?? 0; fromIndex !== undefined && wanted > 0; ) {
+        const page: { records: LogEntry[]; next?: number } = await session.call(LOGS[log], {
+          fromIndex,
+          fromTime,
+          toTime,
+          count: Math.min(wanted, LONGEST_LOG_PAGE),
+        });
+        for (const record of page.records) session.show(record, describeRecord(record));
+        wanted -= page.records.length;
+        fromIndex = page.next;
+      }
+    });
+}
+
+function describeRecord({ record_number, datetime, level, event_type, outcome, message }: LogEntry): string {
+  const failed = outcome === 'failure' ? ' (failure)' : '';
+  return `${String(record_number).padStart(6)}  ${datetime}  ${level.padEnd(7)}  ${event_type}${failed}: ${message}`;
+}
