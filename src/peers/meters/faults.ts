@@ -1,10 +1,11 @@
 import { formatDeviceId, parseDeviceId } from '../../base/device-id.ts';
 import type { MeterValue } from '../../base/reading.ts';
 import { parseDuration, SECOND } from '../../base/time.ts';
+import { FNN_STATUS } from '../../protocol/sml/status-word.ts';
+import { addCrcs, guessFormat } from '../../protocol/wmbus/frame.ts';
 import type { Behaviour, Transmission } from './behaviour.ts';
 import { noise } from './load/load.ts';
 import type { Medium } from './medium.ts';
-import { STATUS } from './reading.ts';
 import { type FaultKind, type FaultSettings, momentAfter } from './settings.ts';
 
 /** What a fault needs to know of its meter. */
@@ -39,9 +40,7 @@ const FAULTS: Readonly<Record<FaultKind, (setting: Setting) => Hooks>> = {
   'wrong-derivation': () => ({ telegram: (plan) => ({ ...plan, constants: { encryption: 0x10, mac: 0x11 } }) }),
   'wrong-mac-range': () => ({ telegram: (plan) => ({ ...plan, macRange: 'transport' }) }),
   'bad-crc': (setting) => ({
-    // Without its CRCs a telegram has none that could be wrong.
-    telegram: (plan) => ({ ...plan, linkCrcs: true }),
-    frame: sometimes(setting, 1, (frame) => [{ ...frame, bytes: withBadCrc(frame.bytes) }]),
+    frame: sometimes(setting, 1, (frame) => [{ ...frame, bytes: withBadCrc(frame.bytes, setting.link) }]),
   }),
   late: (setting) => {
     const { link, interval, delay = link === 'wmbus' ? Math.round(interval / 3) : 2 * SECOND } = setting;
@@ -49,8 +48,8 @@ const FAULTS: Readonly<Record<FaultKind, (setting: Setting) => Hooks>> = {
   },
   lost: (setting) => ({ frame: sometimes(setting, 0.3, () => []) }),
   doubled: (setting) => ({ frame: sometimes(setting, 1, (frame) => [frame, frame]) }),
-  tampering: () => flagged(STATUS.magneticTampering | STATUS.coverOpened),
-  'fatal-error': () => flagged(STATUS.fatalError),
+  tampering: () => flagged(FNN_STATUS.magneticTampering | FNN_STATUS.mechanicalTampering),
+  'fatal-error': () => flagged(FNN_STATUS.fatalError),
   rollover,
   restart: ({ link, interval, delay }) => ({ downtime: delay ?? (link === 'wmbus' ? interval : 30 * SECOND) }),
 };
@@ -82,9 +81,9 @@ function sometimes(
   };
 }
 
-/** The last byte but one belongs to the last CRC, of a telegram as of an HDLC frame. */
-function withBadCrc(frame: Buffer): Buffer {
-  const bytes = Buffer.from(frame);
+/** The last byte but one belongs to the last CRC, on both links. A telegram gets its CRCs back for this. */
+function withBadCrc(frame: Buffer, link: FaultHost['link']): Buffer {
+  const bytes = link === 'wmbus' && guessFormat(frame) !== 'a' ? addCrcs(frame, 'a') : Buffer.from(frame);
   bytes.writeUInt8(bytes.readUInt8(bytes.length - 2) ^ 0x01, bytes.length - 2);
   return bytes;
 }

@@ -7,8 +7,6 @@ export type MediumName = 'electricity' | 'heat' | 'gas' | 'water' | 'hot-water';
 /** What a meter measures. Loads count in milliwatt hours or millilitres. */
 export interface Medium {
   readonly name: MediumName;
-  /** The device type of an M-Bus address. */
-  readonly deviceType: number;
   /** The main register. */
   readonly obis: Obis;
   readonly unit: number;
@@ -30,7 +28,6 @@ const VOLUME = { unit: UNIT.m3, scaler: -3, resolution: 1000, digits: 8 } as con
 const MEDIA: Readonly<Record<number, Medium>> = {
   1: {
     name: 'electricity',
-    deviceType: 0x02,
     obis: '1-0:1.8.0*255',
     unit: UNIT.Wh,
     scaler: -1,
@@ -40,7 +37,6 @@ const MEDIA: Readonly<Record<number, Medium>> = {
   },
   6: {
     name: 'heat',
-    deviceType: 0x04,
     obis: '6-0:1.0.0*255',
     unit: UNIT.Wh,
     scaler: 0,
@@ -48,9 +44,9 @@ const MEDIA: Readonly<Record<number, Medium>> = {
     digits: 12,
     annual: 9000,
   },
-  7: { name: 'gas', deviceType: 0x03, obis: '7-0:3.0.0*255', ...VOLUME, annual: 1400 },
-  8: { name: 'water', deviceType: 0x07, obis: '8-0:1.0.0*255', ...VOLUME, annual: 95 },
-  9: { name: 'hot-water', deviceType: 0x06, obis: '9-0:1.0.0*255', ...VOLUME, annual: 30 },
+  7: { name: 'gas', obis: '7-0:3.0.0*255', ...VOLUME, annual: 1400 },
+  8: { name: 'water', obis: '8-0:1.0.0*255', ...VOLUME, annual: 95 },
+  9: { name: 'hot-water', obis: '9-0:1.0.0*255', ...VOLUME, annual: 30 },
 };
 
 export function mediumOf(id: string): Medium | undefined {

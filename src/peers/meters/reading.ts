@@ -1,5 +1,6 @@
 import type { MeterValue } from '../../base/reading.ts';
 import { UNIT } from '../../base/units.ts';
+import { FNN_STATUS } from '../../protocol/sml/status-word.ts';
 import { noise, type Totals } from './load/load.ts';
 import type { Medium } from './medium.ts';
 
@@ -12,16 +13,8 @@ export interface Reading {
   readonly status: number;
 }
 
-/** Bits of the FNN status word, which is also register 1-0:96.5.0*255. */
-export const STATUS = {
-  always: 0x04,
-  running: 1 << 8,
-  magneticTampering: 1 << 9,
-  coverOpened: 1 << 10,
-  exporting: 0b1111 << 11,
-  fatalError: 1 << 17,
-  voltagePresent: 0b111 << 18,
-} as const;
+const EXPORTING = FNN_STATUS.exporting | FNN_STATUS.exportingL1 | FNN_STATUS.exportingL2 | FNN_STATUS.exportingL3;
+const VOLTAGE_PRESENT = FNN_STATUS.voltageL1 | FNN_STATUS.voltageL2 | FNN_STATUS.voltageL3;
 
 export const EXPORT_REGISTER = '1-0:2.8.0*255';
 export const ACTIVE_POWER = '1-0:16.7.0*255';
@@ -41,10 +34,10 @@ export function readingOf(medium: Medium, at: number, totals: Totals, flow: numb
   };
   const values = [register(medium.obis, totals.imported)];
   const watts = Math.round(flow);
-  let status: number = STATUS.always | (watts === 0 ? 0 : STATUS.running);
+  let status: number = FNN_STATUS.basicMeter | (watts === 0 ? 0 : FNN_STATUS.loadAboveStart);
   if (medium.name === 'electricity') {
     values.push(register(EXPORT_REGISTER, totals.exported), ...gridValues(watts, Math.floor(at / 1000), salt));
-    status |= STATUS.voltagePresent | (watts < 0 ? STATUS.exporting : 0);
+    status |= VOLTAGE_PRESENT | (watts < 0 ? EXPORTING : 0);
   }
   return { at, values, status };
 }

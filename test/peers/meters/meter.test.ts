@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { attempt } from '../../../src/base/rejection.ts';
 import { DAY, HOUR, MINUTE } from '../../../src/base/time.ts';
 import { Meter } from '../../../src/peers/meters/meter.ts';
-import { STATUS } from '../../../src/peers/meters/reading.ts';
 import { meterSchema } from '../../../src/peers/meters/settings.ts';
+import { FNN_STATUS } from '../../../src/protocol/sml/status-word.ts';
 import { scratchDirectory } from '../../support/scratch.ts';
 
 const KEY = '000102030405060708090A0B0C0D0E0F';
@@ -124,7 +124,7 @@ test('a memory from a later release is refused', () => {
 
 test('a fault acts between its start and its end, or until it is removed', () => {
   const { meter, at } = bench({ faults: [{ kind: 'fatal-error', from: '1h', until: '2026-01-01T02:00Z' }] });
-  expect([0, 1, 2].map((hours) => (at(START + hours * HOUR).status & STATUS.fatalError) > 0)).toEqual([
+  expect([0, 1, 2].map((hours) => (at(START + hours * HOUR).status & FNN_STATUS.fatalError) > 0)).toEqual([
     false,
     true,
     false,
@@ -132,7 +132,7 @@ test('a fault acts between its start and its end, or until it is removed', () =>
   const remove = meter.addFault({ kind: 'tampering' });
   expect(meter.faults).toEqual(['tampering']);
   remove();
-  expect(meter.read().status & STATUS.coverOpened).toBe(0);
+  expect(meter.read().status & FNN_STATUS.mechanicalTampering).toBe(0);
 });
 
 test('a register rolls over from its highest value', () => {
