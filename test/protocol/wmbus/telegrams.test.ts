@@ -24,7 +24,7 @@ test('the encoder reproduces annex N.2.3 and N.2.1 byte for byte', (context) => 
   const frame = (id) => hex(samples(context).find((sample) => sample.id === id).hex);
   expect(addCrcs(encodeTelegram(gasMessage()), 'a')).toEqual(frame('oms-N.2.3'));
   const security = { mode: 5, key: new MasterKey('0102030405060708090A0B0C0D0E0F11') };
-  const mode5 = encodeTelegram(gasMessage({ security, accessNumber: 0x2a }));
+  const mode5 = encodeTelegram(gasMessage({ security, accessNumber: 0x2a, configuration: 0x2000 }));
   expect(addCrcs(mode5, 'a')).toEqual(frame('oms-N.2.1'));
 });
 
