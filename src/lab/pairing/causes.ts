@@ -34,6 +34,11 @@ export const CAUSES = {
     rule: 'A frame follows EN 13757-4 on the radio, and HDLC frame type 3 on the wire.',
     mend: 'Pass the bytes to smgw decode wmbus or smgw decode hdlc, which explain them field by field.',
   },
+  'already-decrypted': {
+    layer: 'link',
+    rule: 'A gateway takes a telegram as it was sent, since the MAC covers the encrypted bytes.',
+    mend: 'Give the receiver no key for this meter. wmbusmeters logs decrypted telegrams when it has one.',
+  },
   'unknown-id': {
     layer: 'address',
     rule: 'The sector, maker, version and serial number on the wire are those printed on the meter.',
