@@ -72,7 +72,7 @@ function skipFillers(cursor: Cursor): void {
 function readManufacturerData(cursor: Cursor): Buffer {
   const more = cursor.uint(1, 'DIF') === DIF_MANUFACTURER_MORE;
   cursor.explain?.(`the rest is the manufacturer's${more ? '; more records follow in the next telegram' : ''}`);
-  const data = cursor.take(cursor.remaining, 'manufacturer data');
+  const data = cursor.take(cursor.remaining, 'data');
   if (data.length > 0) cursor.explain?.('not defined by the standard');
   return data;
 }

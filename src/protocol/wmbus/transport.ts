@@ -118,7 +118,7 @@ export function statusNames(status: number): string[] {
 }
 
 function readExtension(cursor: Cursor): number {
-  const extension = cursor.uint(1, 'configuration extension');
+  const extension = cursor.uint(1, 'extension');
   const keyDerivation = (extension >> 4) & 3;
   cursor.explain?.(`${keyDerivation === 1 ? 'KDF-A' : `key derivation ${keyDerivation}`}, key ${extension & 15}`);
   if (extension & 0x40) {
