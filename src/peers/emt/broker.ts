@@ -1,0 +1,55 @@
+import { Duplex, PassThrough } from 'node:stream';
+import { Aedes } from 'aedes';
+import type { Address } from '../../base/address.ts';
+import type { Network } from '../../base/network.ts';
+
+/** What stands behind the market participant's end of the CLS channels. */
+export interface Broker {
+  connect(): Promise<Duplex>;
+  close(): Promise<void>;
+}
+
+/** The user's own MQTT broker, or any other TCP service. */
+export function outsideBroker(network: Network, address: Address): Broker {
+  return {
+    connect: () => network.dial({ net: 'wan', name: 'broker', halfOpen: true }, address),
+    close: async () => {},
+  };
+}
+
+/** An MQTT 3.1.1 broker in this process. It has no port: only the channels and the head-end reach it. */
+export async function embeddedBroker(): Promise<Broker> {
+  const aedes = await Aedes.createBroker({ maxClientsIdLength: 128 });
+  return {
+    async connect() {
+      const [near, far] = streamPair();
+      aedes.handle(far);
+      return near;
+    },
+    close: () => new Promise((resolve) => aedes.close(() => resolve())),
+  };
+}
+
+/** Two ends of a connection in memory. As with a socket, what one end wrote can still be read after it is destroyed. */
+function streamPair(): [Duplex, Duplex] {
+  const end = (incoming: PassThrough, outgoing: PassThrough): Duplex => {
+    const stream = new Duplex({
+      allowHalfOpen: false,
+      read: () => void incoming.resume(),
+      write: (chunk, _encoding, done) => void outgoing.write(chunk, () => done()),
+      final(done) {
+        outgoing.end();
+        done();
+      },
+      destroy(error, done) {
+        outgoing.end();
+        incoming.removeAllListeners('data').resume();
+        done(error);
+      },
+    });
+    incoming.on('data', (chunk) => stream.push(chunk) || incoming.pause()).on('end', () => stream.push(null));
+    return stream.on('error', () => {});
+  };
+  const [there, back] = [new PassThrough(), new PassThrough()];
+  return [end(back, there), end(there, back)];
+}
