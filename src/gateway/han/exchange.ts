@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders } from 'node:http';
+import type { HttpHeaders, HttpRequest } from '../../base/http-client.ts';
 import { Rejection } from '../../base/rejection.ts';
 
 export interface HanRequest {
@@ -7,7 +7,7 @@ export interface HanRequest {
   readonly target: string;
   readonly path: string;
   readonly query: URLSearchParams;
-  readonly headers: IncomingHttpHeaders;
+  readonly headers: HttpHeaders;
   readonly body: string;
 }
 
@@ -15,6 +15,12 @@ export interface HanResponse {
   readonly status: number;
   readonly headers?: Readonly<Record<string, string | string[]>>;
   readonly body?: string | Buffer;
+}
+
+export function hanRequest({ verb, target, headers, body }: HttpRequest): HanRequest {
+  const [path = ''] = target.split('?', 1);
+  const query = new URLSearchParams(target.slice(path.length));
+  return { method: verb, target, path, query, headers, body: body.toString() };
 }
 
 /** A refusal that has an HTTP status. Any other `Rejection` that a route throws is answered with 400. */
@@ -34,9 +40,8 @@ export function notFound(what: string): HttpRefusal {
   return new HttpRefusal(404, 'han.not-found', `there is no such ${what}`);
 }
 
-/** `GET` includes `HEAD`. */
 export function requireMethod({ method }: HanRequest, ...allowed: string[]): void {
-  if (allowed.includes(method === 'HEAD' ? 'GET' : method)) return;
+  if (allowed.includes(method)) return;
   throw new HttpRefusal(405, 'han.method', `use ${allowed.join(' or ')} here`, { allow: allowed.join(', ') });
 }
 

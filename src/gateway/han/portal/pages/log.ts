@@ -1,0 +1,36 @@
+import { html, type Markup } from '../../html.ts';
+import { type DeviceView, type HanLogEntry, severityOf } from '../../views.ts';
+import type { Language } from '../language.ts';
+import { badge, empty, link, type Page, table } from '../layout.ts';
+
+const PAGE = 50;
+
+export const logPage: Page<DeviceView> = {
+  path: '/log',
+  title: ['Logbuch', 'Log'],
+  render({ view, query, language }) {
+    const { say } = language;
+    const fromIndex = /^\d{1,15}$/.test(query.get('from') ?? '') ? Number(query.get('from')) : undefined;
+    const entries = view.log({ fromIndex, count: PAGE + 1, newestFirst: true });
+    if (entries.length === 0) return empty(say('Das Logbuch ist leer.', 'The log is empty.'));
+    const rows = entries
+      .slice(0, PAGE)
+      .map((entry) => [
+        language.exactTime(Date.parse(entry.datetime)),
+        levelBadge(language, entry),
+        html`${say(entry.germanMessage, entry.message)}<small>${say('Nr.', 'No.')} ${entry.record_number} · ${entry.event_type}${(entry.count ?? 1) > 1 && ` · ${entry.count}×`}</small>`,
+      ]);
+    const older = entries[PAGE]?.record_number;
+    return html`<section class="card">${table('stacked', [say('Zeit', 'Time'), say('Stufe', 'Level'), say('Ereignis', 'Event')], rows)}</section>
+<div class="controls spread">
+${fromIndex !== undefined && html`<a href="/log">‹ ${say('Neueste', 'Newest')}</a>`}
+${older !== undefined && html`<a rel="next" href="${link('/log', { from: String(older) })}">${say('Ältere', 'Older')} ›</a>`}
+</div>`;
+  },
+};
+
+function levelBadge({ say }: Language, entry: HanLogEntry): Markup {
+  const severity = severityOf(entry);
+  if (severity === 6) return badge('plain', 'Info');
+  return severity === 4 ? badge('warn', say('Warnung', 'Warning')) : badge('bad', say('Fehler', 'Error'));
+}

@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { Rejection } from '../../base/rejection.ts';
+import { formatInstant } from '../../base/time.ts';
+import { LONGEST_LOG_PAGE } from '../../protocol/management/logs.ts';
+import { instant } from '../../protocol/profiles/fields.ts';
+import { answer } from './answer.ts';
+import { type HanRequest, type HanResponse, json, requireMethod } from './exchange.ts';
+import { serveTechnicianPortal } from './portal/portal.ts';
+import type { TechnicianView } from './views.ts';
+
+const ROOT = '/smgw/srv';
+
+const time = instant.transform((text) => Date.parse(text));
+
+const logQuery = z.strictObject({
+  fromIndex: z.coerce.number().int().min(0).optional(),
+  count: z.coerce.number().int().min(1).max(LONGEST_LOG_PAGE).default(500),
+  fromTime: time.optional(),
+  toTime: time.optional(),
+});
+
+/** IF_GW_SRV: diagnosis only. The view has no meter values and no way to change a setting. */
+export function serveTechnician(request: HanRequest, identify: () => TechnicianView): Promise<HanResponse> {
+  return answer(request, () => {
+    const view = identify();
+    switch (request.path) {
+      case `${ROOT}/status`:
+        requireMethod(request, 'GET');
+        return json(status(view));
+      case `${ROOT}/log`:
+        requireMethod(request, 'GET');
+        return json(logPage(view, request.query));
+      case `${ROOT}/self-test`:
+        requireMethod(request, 'POST');
+        view.startSelfTest();
+        return json({}, 202);
+      default:
+        return serveTechnicianPortal(request, view);
+    }
+  });
+}
+
+function status(view: TechnicianView): object {
+  const { state, causes, timeValid } = view.status();
+  const selfTest = view.lastSelfTest();
+  return {
+    gatewayId: view.gatewayId,
+    state,
+    causes,
+    time: formatInstant(view.now()),
+    timeValid,
+    firmware: view.firmware(),
+    interfaces: view.interfaces(),
+    selfTest: selfTest && { ...selfTest, startedAt: formatInstant(selfTest.startedAt) },
+  };
+}
+
+function logPage(view: TechnicianView, parameters: URLSearchParams): object {
+  const { data: query, error } = logQuery.safeParse(Object.fromEntries(parameters));
+  if (!query) throw new Rejection('han.query', z.prettifyError(error));
+  const entries = view.log({ ...query, count: query.count + 1 });
+  const records = entries.slice(0, query.count).map(({ germanMessage: _german, eventId: _id, ...record }) => record);
+  return { records, next: entries[query.count]?.record_number };
+}
