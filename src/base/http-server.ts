@@ -2,7 +2,12 @@ import type { Duplex } from 'node:stream';
 import { type FastifyInstance, fastify } from 'fastify';
 import { type HttpRequest, type HttpResponse, plainHeaders } from './http-client.ts';
 
-export type HttpHandler = (request: HttpRequest) => Promise<HttpResponse>;
+export interface ServerResponse extends Omit<HttpResponse, 'headers'> {
+  /** A list is sent as one header line for each item. */
+  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+}
+
+export type HttpHandler = (request: HttpRequest) => Promise<ServerResponse>;
 
 const EMPTY = Buffer.alloc(0);
 
@@ -42,7 +47,7 @@ export class HttpServer {
     );
     app.setNotFoundHandler((_request, reply) => reply.code(501).send());
     app.route({
-      method: ['GET', 'PUT', 'POST', 'DELETE'],
+      method: ['GET', 'PUT', 'POST', 'DELETE', 'HEAD', 'PATCH', 'OPTIONS'],
       url: '/',
       handler: async ({ raw, method, originalUrl, headers, body }, reply) => {
         if (raw.httpVersion !== '1.1') return reply.code(505).send();
@@ -52,7 +57,8 @@ export class HttpServer {
           headers: plainHeaders(headers),
           body: Buffer.isBuffer(body) ? body : EMPTY,
         });
-        reply.code(response?.status ?? 500).headers(plainHeaders(response?.headers ?? {}));
+        const given = Object.entries(response?.headers ?? {}).filter(([, value]) => value !== undefined);
+        reply.code(response?.status ?? 500).headers(Object.fromEntries(given));
         return reply.send(response?.body.length ? response.body : undefined);
       },
     });

@@ -16,13 +16,13 @@ import type { Operation } from '../../protocol/management/operation.ts';
 import { alarmRoute } from './alarm-route.ts';
 import { Alarms } from './alarms.ts';
 import { Channels } from './channels.ts';
-import { type CommandOptions, type Correspondence, readAnswer, writeCommand } from './commands.ts';
+import { type CommandOptions, type Correspondence, openBody, readAnswer, writeCommand } from './commands.ts';
 import { Control } from './control.ts';
 import { addControlRoutes } from './control-routes.ts';
 import { openDatabase } from './database.ts';
 import { Gateways } from './gateways.ts';
 import { listenForGateways, type Reception } from './listeners.ts';
-import { AdminService } from './service.ts';
+import { AdminService, type ServiceRequest } from './service.ts';
 import { ntpRoute, serveNtp } from './time-service.ts';
 
 export type AdminAddresses = Readonly<Record<'management' | 'adminService' | 'ntp', Address>>;
@@ -144,6 +144,11 @@ export class Administrator {
   /** Verifies and decrypts an answer, and throws the refusal in it. */
   open(gatewayId: string, answer: Answer): Promise<unknown> {
     return readAnswer(this.#correspondence, gatewayId, answer);
+  }
+
+  /** Verifies and decrypts what a gateway has sent to ADMIN-SERVICE. */
+  openRequest(request: ServiceRequest): Promise<unknown> {
+    return openBody(this.#correspondence, request.gatewayId, request);
   }
 
   close(): Promise<void> {
