@@ -14,7 +14,8 @@ import { MAX_CMS_BYTES } from '../../protocol/cms/content.ts';
 import { localDecrypter } from '../../protocol/cms/keys.ts';
 import { readParty } from '../../protocol/cms/party.ts';
 import { countingInbox, storedInbox } from './inbox.ts';
-import { describeReport, openReport, type ReceivedReport, type ReportKeys } from './reports.ts';
+import { openReport, type ReceivedReport, type ReportKeys } from './reports.ts';
+import { describeSummary, summaryOf } from './summary.ts';
 
 const SENDERS = ['SMGW', 'GWA'] as const;
 /** A little over the 48 hours after which a gateway ends a session itself. */
@@ -80,7 +81,7 @@ export async function startEmt(options: EmtOptions): Promise<Emt> {
         party: 'emt',
         kind: 'report.verified',
         tone: 'detail',
-        text: `verified ${describeReport(opened.report)}`,
+        text: `verified ${describeSummary(summaryOf(opened.report))}`,
       });
       received.emit(opened);
       return answer(200);

@@ -1,9 +1,5 @@
-import { formatDecimal } from '../../base/decimal.ts';
 import { normaliseDeviceId } from '../../base/device-id.ts';
 import { attempt, Rejection } from '../../base/rejection.ts';
-import { printable } from '../../base/text.ts';
-import { formatInstant } from '../../base/time.ts';
-import { unitSymbol } from '../../base/units.ts';
 import type { Certificate } from '../../pki/certificate.ts';
 import { openEnvelope, readEnvelope } from '../../protocol/cms/envelope.ts';
 import type { Decrypter } from '../../protocol/cms/keys.ts';
@@ -61,36 +57,4 @@ function requireOwnReport({ sender }: Report, gatewayId: string): void {
   const claimed = attempt(() => normaliseDeviceId(sender));
   if (claimed instanceof Rejection || claimed === gatewayId) return;
   throw new Rejection('emt.foreign-sender', `the report names ${claimed} as its sender, but ${gatewayId} signed it`);
-}
-
-export interface LatestValue {
-  readonly owner: string;
-  readonly obis: string;
-  /** Exact decimal text. */
-  readonly value: string;
-  readonly unit: string;
-  readonly time: string;
-}
-
-/** The last entry of each channel that has one. */
-export function latestValues({ channels }: Report): LatestValue[] {
-  return channels.flatMap(({ owner, obis, unit, scaler, entries }) =>
-    entries.slice(-1).map(({ raw, targetTime }) => ({
-      owner,
-      obis,
-      value: formatDecimal({ raw, scaler }),
-      unit: unitSymbol(unit),
-      time: formatInstant(targetTime),
-    })),
-  );
-}
-
-export function describeReport(report: Report): string {
-  const count = report.channels.reduce((sum, { entries }) => sum + entries.length, 0);
-  const latest = latestValues(report);
-  const shown = latest.slice(0, 3).map(({ owner, obis, value, unit }) => `${owner} ${obis} = ${value} ${unit}`);
-  const values = latest.length > shown.length ? [...shown, '…'] : shown;
-  const amount = `${count} ${count === 1 ? 'value' : 'values'}`;
-  const heading = `${report.profileId} (TAF ${report.taf}) from ${report.sender}, ${amount}`;
-  return printable(count > 0 ? `${heading}: ${values.join(', ')}` : heading, 400);
 }

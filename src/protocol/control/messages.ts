@@ -18,7 +18,7 @@ const watts = z.int().min(0).max(MAX_WATTS);
 const time = z.iso.datetime();
 const digest = z.string().regex(/^[0-9a-f]{64}$/);
 
-const order = z.discriminatedUnion('action', [
+export const order = z.discriminatedUnion('action', [
   z.strictObject({ action: z.enum(['disconnect', 'reconnect']) }),
   /** Without `watts` the limit is lifted. */
   z.strictObject({ action: z.literal('limit'), direction: z.enum(['import', 'export']), watts: watts.optional() }),
@@ -34,7 +34,7 @@ const command = z.strictObject({
   order,
 });
 
-const acknowledgement = z.object({
+export const acknowledgement = z.object({
   version: z.literal(1),
   box: identifier,
   at: time,
