@@ -4,8 +4,8 @@ import { attribute, managementObject, method, type OperationOf } from './operati
 
 const KEYS = managementObject(4);
 
-/** The gateway's own keys in the WAN. */
-export const KEY_PURPOSES = ['tls', 'sig', 'enc'] as const;
+/** The gateway's own keys: the WAN triple, and the key of its HAN servers. */
+export const KEY_PURPOSES = ['tls', 'sig', 'enc', 'han'] as const;
 
 const purpose = z.enum(KEY_PURPOSES);
 
