@@ -1,0 +1,81 @@
+import { parseInstant } from '../../base/time.ts';
+import type { Series, Store } from '../store/store.ts';
+import type { LogRecord } from './log-record.ts';
+
+export type LogId = 'system' | 'calibration' | `consumer/${string}`;
+
+export interface LogQuery {
+  /** The first record number wanted: the lowest, or with `newestFirst` the highest. */
+  readonly fromIndex?: number;
+  readonly count: number;
+  /** From `fromTime` up to, but not including, `toTime`. */
+  readonly fromTime?: number;
+  readonly toTime?: number;
+  readonly newestFirst?: boolean;
+}
+
+export interface LogPage {
+  readonly records: LogRecord[];
+  /** The `fromIndex` of the next page, if there is one. */
+  readonly next?: number;
+}
+
+const BATCH = 512;
+
+/** One log. Records can be added and read; only age takes them out again. */
+export class Logbook {
+  readonly #records: Series<LogRecord>;
+
+  constructor(store: Store, id: LogId) {
+    this.#records = store.series(`log/${id}`);
+  }
+
+  /** How many records were ever written. */
+  get written(): number {
+    return this.#records.keys({ descending: true, limit: 1 })[0] ?? 0;
+  }
+
+  /** How many are kept. */
+  get size(): number {
+    return this.written - (this.#records.keys({ limit: 1 })[0] ?? 1) + 1;
+  }
+
+  append(fields: Omit<LogRecord, 'record_number'>): LogRecord {
+    const record = { record_number: this.written + 1, ...fields };
+    this.#records.put(record.record_number, record);
+    return record;
+  }
+
+  read({ fromIndex, count, fromTime = -Infinity, toTime = Infinity, newestFirst = false }: LogQuery): LogPage {
+    const records: LogRecord[] = [];
+    for (const record of this.#from(fromIndex, newestFirst)) {
+      const time = Date.parse(record.datetime);
+      if (time < fromTime || time >= toTime) continue;
+      if (records.length === count) return { records, next: record.record_number };
+      records.push(record);
+    }
+    return { records };
+  }
+
+  /** Deletes the records before `instant`, except the newest, which carries the numbering. Returns how many went. */
+  deleteBefore(instant: number): number {
+    let kept = this.written;
+    for (const record of this.#from(undefined, false)) {
+      if (parseInstant(record.datetime) < instant) continue;
+      kept = record.record_number;
+      break;
+    }
+    return this.#records.deleteRange({ to: kept - 1 });
+  }
+
+  *#from(start: number | undefined, descending: boolean): Generator<LogRecord> {
+    const [first = 1] = this.#records.keys({ limit: 1 });
+    const last = this.written;
+    let at = descending ? Math.min(start ?? last, last) : Math.max(start ?? first, first);
+    for (let size = 8; at >= first && at <= last; size = Math.min(2 * size, BATCH)) {
+      const range = descending ? { from: at - size + 1, to: at } : { from: at, to: at + size - 1 };
+      for (const { value } of this.#records.range({ ...range, descending })) yield value;
+      at += descending ? -size : size;
+    }
+  }
+}

@@ -1,0 +1,227 @@
+import type Sqlite from 'better-sqlite3';
+import { causeOf, codeOf, Rejection } from '../../base/rejection.ts';
+import { Signal } from '../../base/signal.ts';
+import type { SecurityModule } from '../../security-module/security-module.ts';
+import { collection, type Rows } from './collection.ts';
+import { openDatabase } from './database.ts';
+import { type Digests, describeDamage, inspect, type Row, toggle } from './digest.ts';
+import { Seal, STORE_SECRET_BYTES } from './seal.ts';
+import type { Series, Store, Table } from './store.ts';
+
+export interface StoreOptions {
+  readonly file: string;
+  /** Unlocked. */
+  readonly module: SecurityModule;
+  /** Whether a commit must reach the disk before it is acted on. A killed process loses nothing either way. */
+  durable(): boolean;
+  readonly create?: boolean;
+}
+
+/** What the security module remembers of the store. */
+interface Anchor {
+  readonly boots: number;
+  /** Of the last commit that was anchored. */
+  readonly serial: number;
+}
+
+const ANCHOR = 'store-anchor';
+/** Each boot has its own range of serial numbers, so none comes twice even if the file is rolled back. */
+const SERIALS_PER_BOOT = 2 ** 32;
+
+export async function openStore(options: StoreOptions): Promise<Store> {
+  const { file, module, create = false } = options;
+  const database = openDatabase(file, { create });
+  try {
+    const stored = await module.readObject(ANCHOR);
+    const before: Anchor = stored ? JSON.parse(stored.toString()) : { boots: 0, serial: 0 };
+    const anchor = { ...before, boots: before.boots + 1 };
+    await module.writeObject(ANCHOR, Buffer.from(JSON.stringify(anchor)), { durable: true });
+    return new SealedStore(database, new Seal(await module.secret('store', STORE_SECRET_BYTES)), anchor, options);
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+}
+
+/**
+ * Three things guard the data. Each row has a tag, which finds an edit. The sealed head has a digest of all rows, which
+ * finds a row removed or put back. The module has the head's serial number, which finds an older copy of the whole file.
+ */
+class SealedStore implements Store {
+  readonly trouble = new Signal<Rejection>();
+  readonly #database: Sqlite.Database;
+  readonly #statements = new Map<string, Sqlite.Statement>();
+  readonly #seal: Seal;
+  readonly #options: StoreOptions;
+  readonly #foundAtBoot: string[] = [];
+  #anchor: Anchor;
+  #digests: Digests;
+  #nextSerial: number;
+  #headSerial = 0;
+  #depth = 0;
+  #durable: boolean | undefined;
+  #waiting: (() => void)[] = [];
+
+  readonly #rows: Rows = {
+    query: <T>(sql: string, ...values: unknown[]) => this.#statement(sql).all(...values) as T[],
+    open: (row, strict) => {
+      const plain = this.#seal.open(row);
+      if (plain) return plain;
+      const damage = new Rejection('store.integrity', describeDamage(row));
+      this.trouble.emit(damage);
+      if (strict) throw damage;
+      return undefined;
+    },
+    write: (space, key, plain) =>
+      this.#joining(() => {
+        this.#rows.erase('space = ? AND key = ?', space, key);
+        const serial = this.#nextSerial++;
+        const { body, tag } = this.#seal.close({ serial, space, key }, plain);
+        this.#statement('INSERT INTO records VALUES (?, ?, ?, ?, ?)').run(serial, space, key, body, tag);
+        this.#digests = toggle(this.#digests, serial, this.#seal.share(tag));
+      }),
+    erase: (condition, ...values) =>
+      this.#joining(() => {
+        const gone = this.#rows.query<Row>(`SELECT serial, tag FROM records WHERE ${condition}`, ...values);
+        for (const { serial, tag } of gone) {
+          this.#statement('DELETE FROM records WHERE serial = ?').run(serial);
+          this.#digests = toggle(this.#digests, serial, this.#seal.share(tag));
+        }
+        return gone.length;
+      }),
+  };
+
+  constructor(database: Sqlite.Database, seal: Seal, anchor: Anchor, options: StoreOptions) {
+    this.#database = database;
+    this.#seal = seal;
+    this.#anchor = anchor;
+    this.#options = options;
+    const head = this.#readHead();
+    this.#headSerial = head?.serial ?? 0;
+    // A module that was itself rolled back must not lead to a serial number being used again.
+    this.#nextSerial = Math.max(anchor.boots, Math.floor(this.#headSerial / SERIALS_PER_BOOT) + 1) * SERIALS_PER_BOOT;
+    this.#digests = { all: head?.digest ?? 0n, fresh: 0n, checkedTo: this.#nextSerial - 1, passed: 0n, passedTo: 0 };
+    if (!head && !options.create) this.#foundAtBoot.push("the store's head record is missing or has been altered");
+    else if (this.#headSerial < anchor.serial)
+      this.#foundAtBoot.push('the store has been rolled back to an older state');
+  }
+
+  table<Value>(name: string): Table<Value> {
+    return collection(this.#rows, name);
+  }
+
+  series<Value>(name: string): Series<Value> {
+    return collection(this.#rows, name);
+  }
+
+  names(prefix: string): string[] {
+    const names: string[] = [];
+    const next = (comparison: string, name: string): string | undefined =>
+      this.#rows.query<Row>(`SELECT space FROM records WHERE space ${comparison} ? ORDER BY space LIMIT 1`, name)[0]
+        ?.space;
+    for (let name = next('>=', prefix); name?.startsWith(prefix); name = next('>', name)) names.push(name);
+    return names;
+  }
+
+  transaction<T>(work: () => T): T {
+    const outermost = this.#depth === 0;
+    const [digests, waiting] = [this.#digests, this.#waiting.length];
+    let result: T;
+    if (outermost) this.#followDurability();
+    this.#depth++;
+    try {
+      this.#statement('SAVEPOINT work').run();
+      result = work();
+      const head = outermost && this.#digests !== digests ? this.#writeHead() : this.#headSerial;
+      this.#statement('RELEASE work').run();
+      this.#headSerial = head;
+    } catch (error) {
+      if (this.#database.inTransaction) this.#database.exec('ROLLBACK TO work; RELEASE work');
+      this.#digests = digests;
+      this.#waiting.length = waiting;
+      this.#depth--;
+      throw outermost ? this.#reported(error) : error;
+    }
+    this.#depth--;
+    if (outermost) for (const action of this.#waiting.splice(0)) action();
+    return result;
+  }
+
+  afterCommit(action: () => void): void {
+    if (this.#depth === 0) action();
+    else this.#waiting.push(action);
+  }
+
+  verify(depth: 'rolling' | 'all'): string[] {
+    const rowsAfter = (serial: number, limit: number): Row[] =>
+      this.#rows.query('SELECT * FROM records WHERE serial > ? ORDER BY serial LIMIT ?', serial, BigInt(limit));
+    try {
+      const [findings, digests] = inspect({ seal: this.#seal, rowsAfter }, this.#digests, depth);
+      this.#digests = digests;
+      return [...this.#foundAtBoot, ...findings];
+    } catch (error) {
+      if (!codeOf(error)?.startsWith('SQLITE_')) throw error;
+      return [...this.#foundAtBoot, `the store cannot be read: ${causeOf(error)}`];
+    }
+  }
+
+  async anchor(): Promise<void> {
+    if (this.#headSerial <= this.#anchor.serial) return;
+    this.#anchor = { ...this.#anchor, serial: this.#headSerial };
+    await this.#options.module.writeObject(ANCHOR, Buffer.from(JSON.stringify(this.#anchor)));
+  }
+
+  scrub(): void {
+    this.afterCommit(() => this.#database.pragma('wal_checkpoint(TRUNCATE)'));
+  }
+
+  usedBytes(): number {
+    const sql =
+      'SELECT (page_count - freelist_count) * page_size AS n FROM pragma_page_count, pragma_freelist_count, pragma_page_size';
+    return this.#rows.query<{ n: number }>(sql)[0]?.n ?? 0;
+  }
+
+  close(): void {
+    this.#database.close();
+    this.#seal.destroy();
+  }
+
+  #joining<T>(work: () => T): T {
+    return this.#depth > 0 ? work() : this.transaction(work);
+  }
+
+  #readHead(): { serial: number; digest: bigint } | undefined {
+    const [row] = this.#rows.query<Row>("SELECT serial, body, tag, 'head' AS space, '' AS key FROM head");
+    const plain = row && this.#seal.open(row);
+    return row && plain && { serial: row.serial, digest: BigInt(plain.toString()) };
+  }
+
+  #writeHead(): number {
+    const serial = this.#nextSerial++;
+    const { body, tag } = this.#seal.close({ serial, space: 'head', key: '' }, Buffer.from(String(this.#digests.all)));
+    this.#statement('REPLACE INTO head VALUES (1, ?, ?, ?)').run(serial, body, tag);
+    return serial;
+  }
+
+  #followDurability(): void {
+    const durable = this.#options.durable();
+    if (durable !== this.#durable) this.#database.pragma(`synchronous = ${durable ? 'FULL' : 'OFF'}`);
+    this.#durable = durable;
+  }
+
+  #reported(error: unknown): unknown {
+    const code = codeOf(error);
+    if (!code?.startsWith('SQLITE_')) return error;
+    const message = `the store could not be written, and the change was undone: ${causeOf(error)}`;
+    const failure = new Rejection(code === 'SQLITE_FULL' ? 'store.full' : 'store.failed', message, { cause: error });
+    this.trouble.emit(failure);
+    return failure;
+  }
+
+  #statement(sql: string): Sqlite.Statement {
+    if (!this.#database.open) throw new Rejection('store.closed', 'the gateway has stopped');
+    const statement = this.#statements.get(sql) ?? this.#database.prepare(sql);
+    this.#statements.set(sql, statement);
+    return statement;
+  }
+}
