@@ -28,6 +28,10 @@ function decodeBytes(bytes: Buffer, file: string | undefined): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
+    if (/[^\p{ASCII}\uFFFD]/u.test(bytes.toString('utf8'))) {
+      const message = 'this file mixes UTF-8 with bytes of another encoding. Save it again as UTF-8';
+      throw new InputError('text.mixed-encoding', message, { position: { file } });
+    }
     return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (c) => WINDOWS_1252_HIGH.charAt(c.charCodeAt(0) - 0x80));
   }
 }

@@ -4,7 +4,6 @@ import type { Certificate } from '../pki/certificate.ts';
 import { type PathRequirements, type Trust, TrustStore } from '../pki/validation.ts';
 import type { Decrypter, Signer } from '../protocol/cms/keys.ts';
 import { type Party, readParty } from '../protocol/cms/party.ts';
-import type { KeyPurpose } from '../protocol/management/keys.ts';
 import type { SecurityModule } from '../security-module/security-module.ts';
 import type { Configuration } from './profiles/configuration.ts';
 import type { Store, Table } from './store/store.ts';
@@ -19,7 +18,7 @@ export interface OwnKey {
 /** Who the gateway is and whom it trusts, as personalised. */
 export interface IdentityRecord {
   readonly gatewayId: string;
-  readonly keys: Readonly<Record<KeyPurpose, OwnKey>>;
+  readonly keys: Readonly<Record<'tls' | 'sig' | 'enc' | 'han', OwnKey>>;
   readonly trust: Required<Trust>;
 }
 

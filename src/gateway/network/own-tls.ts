@@ -11,7 +11,7 @@ export function ownTls(identity: Identity, module: SecurityModule): OwnTls {
   return async (net) => {
     const { keyId, certificate } = identity.keys[net === 'wan' ? 'tls' : 'han'];
     const known = made.get(net);
-    if (known?.certificate === certificate) return known.context;
+    if (known && known.certificate === certificate) return known.context;
     const context = tlsContext({ certificate, privateKey: await module.releaseTlsKey(keyId) });
     made.set(net, { certificate, context });
     return context;

@@ -33,6 +33,9 @@ function consumersConcerned(profile: Profile, installed: readonly Profile[]): (s
   if (profile.kind === 'administrator' || profile.kind === 'settings') {
     return installed.flatMap((other) => (other.kind === 'consumer' ? [other.id] : []));
   }
+  if (profile.kind === 'proxy') {
+    return installed.flatMap((other) => (other.kind === 'cls' && other.id === profile.cls ? [other.consumer] : []));
+  }
   if (profile.kind !== 'emt') return [];
   return installed.flatMap((other) =>
     other.kind === 'evaluation' && other.recipients.includes(profile.id) ? [other.consumer] : [],

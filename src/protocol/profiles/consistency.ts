@@ -20,6 +20,10 @@ function* check(profile: Profile, all: readonly Profile[]): Generator<Finding> {
   if ('certificate' in profile && profile.certificate) yield* ownCertificate(profile, profile.certificate, all);
   if (profile.kind === 'evaluation') yield* checkEvaluation(profile, all);
   if (profile.kind === 'consumer') yield* checkLogin(profile, all);
+  if (profile.kind === 'proxy') {
+    yield* reference(all, 'cls', profile.cls, 'cls');
+    yield* reference(all, 'emt', profile.emt, 'emt');
+  }
 }
 
 function* reference(all: readonly Profile[], kind: ProfileKind, id: string, field: string): Generator<Finding> {

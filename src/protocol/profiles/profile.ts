@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { evaluationProfile } from './evaluation.ts';
 import { meterProfile } from './meter.ts';
+import { controlBoxProfile, proxyProfile } from './proxy.ts';
 import { settingsProfile } from './settings.ts';
 import { consumerProfile, technicianProfile } from './users.ts';
 import { administratorProfile, crlProfile, emtProfile } from './wan.ts';
@@ -13,6 +14,8 @@ export const PROFILE_SCHEMAS = {
   emt: emtProfile,
   consumer: consumerProfile,
   technician: technicianProfile,
+  cls: controlBoxProfile,
+  proxy: proxyProfile,
   settings: settingsProfile,
   crl: crlProfile,
 } as const;

@@ -1,0 +1,28 @@
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { z } from 'zod';
+import { packageFile } from '../src/base/package.ts';
+import { LOG_RECORD_SCHEMAS } from '../src/gateway/audit/log-record.ts';
+
+// These files are generated from the code: `npm run schemas` writes them again.
+const published = (value, file: string) =>
+  expect(`${JSON.stringify(value, null, 2)}\n`).toMatchFileSnapshot(packageFile(file));
+
+const features = readdirSync(packageFile('src/gateway/audit/events')).map((file) => file.replace('.ts', ''));
+const eventsOf = async (feature: string) =>
+  Object.values(await import(`../src/gateway/audit/events/${feature}.ts`)).filter((event) => event.logs);
+
+test.each(Object.entries(LOG_RECORD_SCHEMAS))('the published schema of the %s log is current', (log, schema) =>
+  published({ title: `A record of the ${log} log`, ...z.toJSONSchema(schema) }, `logs-schema/${log}-log.schema.json`),
+);
+
+test.each(features)('the published catalogue of %s events is current', async (feature) =>
+  published(await eventsOf(feature), `logs-schema/events/${feature}.json`),
+);
+
+test('no two events share a type, and an alarm never comes from a consumer log alone', async () => {
+  const events = (await Promise.all(features.map(eventsOf))).flat();
+  const types = events.map(({ type }) => type);
+  expect(types).toEqual([...new Set(types)]);
+  expect(events.filter(({ alarm, logs }) => alarm && logs.every((log) => log === 'consumer'))).toEqual([]);
+});
