@@ -18,7 +18,7 @@ export function define(admin: Command, session: AdminSession): void {
     .description("list and renew the gateway's own certificates")
     .addHelpText('after', examples('smgw admin certificates', 'smgw admin certificates renew'));
   const keys = (): Option =>
-    new Option('--keys <keys...>', 'which keys').choices(KEY_PURPOSES).default(KEY_PURPOSES, 'all three');
+    new Option('--keys <keys...>', 'which keys').choices(KEY_PURPOSES).default(['tls', 'sig', 'enc'], 'tls sig enc');
 
   certificates
     .command('list', { isDefault: true })
@@ -64,7 +64,8 @@ export function define(admin: Command, session: AdminSession): void {
         purpose,
         certificate: readCertificateFile(file),
       }));
-      if (issued.length === 0) throw new InputError('admin.nothing', 'give at least one of --tls, --sig and --enc');
+      if (issued.length === 0)
+        throw new InputError('admin.nothing', 'give at least one of --tls, --sig, --enc and --han');
       await session.control('certificates', { issued: { certificates: issued } });
       session.show({ ok: true, renewed: Object.keys(files) }, `Installed: ${Object.keys(files).join(', ')}.`);
     });

@@ -13,6 +13,7 @@ import { MAX_BODY_BYTES } from '../../protocol/cosem/body.ts';
 import type { Answer, Command } from '../../protocol/cosem/command.ts';
 import { type ResourceRequest, readOutput, requestFor } from '../../protocol/cosem/resource.ts';
 import type { Operation } from '../../protocol/management/operation.ts';
+import { readProfile } from '../../protocol/management/profiles.ts';
 import { alarmRoute } from './alarm-route.ts';
 import { Alarms } from './alarms.ts';
 import { Channels } from './channels.ts';
@@ -20,6 +21,7 @@ import { type CommandOptions, type Correspondence, openBody, readAnswer, writeCo
 import { Control } from './control.ts';
 import { addControlRoutes } from './control-routes.ts';
 import { openDatabase } from './database.ts';
+import { Forwarding } from './forwarding.ts';
 import { Gateways } from './gateways.ts';
 import { listenForGateways, type Reception } from './listeners.ts';
 import { AdminService, type ServiceRequest } from './service.ts';
@@ -49,6 +51,7 @@ export class Administrator {
   readonly directory: string | undefined;
   readonly #reception: Reception;
   readonly #correspondence: Correspondence;
+  readonly #forwarding: Forwarding;
 
   constructor({ clock, network, announce, credentials: { tls, sig, enc }, trust, directory }: AdministratorOptions) {
     const trustStore = new TrustStore(trust);
@@ -66,6 +69,9 @@ export class Administrator {
 
     this.#reception = { scope, network, announce, tls: context, identify };
     this.#correspondence = { clock, gateways, ...keys };
+    this.#forwarding = new Forwarding(this.#reception, this.#correspondence, trustStore, async (gatewayId, id) => {
+      return (await this.call(gatewayId, readProfile, { kind: 'emt', id })).profile;
+    });
     this.scope = scope;
     this.directory = directory;
     this.gateways = gateways;
@@ -74,6 +80,7 @@ export class Administrator {
     this.service = new AdminService(announce);
     this.service.route(ntpRoute(clock));
     this.service.route(alarmRoute(this.#correspondence, this.alarms));
+    this.service.route(this.#forwarding.route());
     addControlRoutes(this);
     this.alarms.arrived.on(({ gatewayId, record }) =>
       announce({ party: 'admin', kind: 'alarm.received', text: `${gatewayId}: ${record.message}`, tone: 'notice' }),
@@ -109,11 +116,12 @@ export class Administrator {
 
   /** The same for any resource, without a schema. */
   async request(gatewayId: string, request: ResourceRequest, options: CommandOptions = {}): Promise<unknown> {
+    if (request.verb !== 'GET') this.#forwarding.forget(gatewayId);
     const command = await this.sign(gatewayId, request, options);
     const answer = await this.deliver(gatewayId, command).catch(async (error: unknown) => {
       if (codeOf(error) !== 'http.closed' && codeOf(error) !== 'http.broken') throw error;
-      // The channel ended under the command. Sending a change again is safe, since a gateway takes it only once.
-      return this.deliver(gatewayId, request.verb === 'GET' ? await this.sign(gatewayId, request, options) : command);
+      // The channel ended under the command. Sending the same one again is safe, since a gateway takes it only once.
+      return this.deliver(gatewayId, request.repeatable ? await this.sign(gatewayId, request, options) : command);
     });
     return this.open(gatewayId, answer).catch((error: unknown) => {
       if (codeOf(error) !== 'command.replayed') throw error;

@@ -23,7 +23,12 @@ export const gatewayChoice = z.object({ gatewayId: deviceId.optional() });
 const uriText = z.string().regex(/^[\x21-\x7e]{0,4000}$/, 'expected a URI path without spaces');
 
 const request = gatewayChoice.extend({
-  request: z.object({ verb: z.enum(VERBS), resource: uriText, value: z.unknown().optional() }),
+  request: z.object({
+    verb: z.enum(VERBS),
+    resource: uriText,
+    value: z.unknown().optional(),
+    repeatable: z.boolean().optional(),
+  }),
   syntax: z.enum(SYNTAXES).optional(),
   validFor: z.int().positive().optional(),
 });

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { Database } from 'better-sqlite3';
 import { type Address, formatAddress, parseAddress } from '../../base/address.ts';
 import { InputError, Rejection } from '../../base/rejection.ts';
@@ -17,6 +18,8 @@ export interface Enrolment {
 
 interface Stored {
   readonly wakeup: string;
+  /** A digest of the certificates as they were enrolled. */
+  readonly delivered: string;
   /** Newest first. A renewed key's predecessor stays known, since messages signed with it may still be on their way. */
   readonly tls: readonly string[];
   readonly sig: readonly string[];
@@ -34,11 +37,16 @@ export class Gateways {
     this.#database = database;
   }
 
-  /** Adds gateways, or notes their new address and certificates. */
+  /** Adds gateways, or notes their new address. The same certificates again do not undo a renewal. */
   enrol(...enrolments: readonly Enrolment[]): void {
     this.#database.transaction(() => {
       for (const { id, wakeup, certificates } of enrolments) {
-        this.#write(id, { ...withCertificates(this.#find(id), certificates), wakeup: formatAddress(wakeup) });
+        const known = this.#find(id);
+        const delivered = createHash('sha256')
+          .update(certificates.tls + certificates.sig + certificates.enc)
+          .digest('hex');
+        const current = known?.delivered === delivered ? known : withCertificates(known, certificates);
+        this.#write(id, { ...current, delivered, wakeup: formatAddress(wakeup) });
       }
     })();
   }
@@ -48,10 +56,6 @@ export class Gateways {
     const stored = this.#read(id);
     this.#write(id, { ...stored, ...withCertificates(stored, certificates) });
     return () => this.#write(id, stored);
-  }
-
-  has(id: string): boolean {
-    return this.#find(id) !== undefined;
   }
 
   ids(): string[] {
@@ -119,7 +123,7 @@ export class Gateways {
   }
 }
 
-function withCertificates(known: Stored | undefined, fresh: Partial<Triple<string>>): Omit<Stored, 'wakeup'> {
+function withCertificates(known: Stored | undefined, fresh: Partial<Triple<string>>): Pick<Stored, keyof Triple> {
   const history = (purpose: 'tls' | 'sig'): string[] =>
     [...new Set([fresh[purpose] ?? [], known?.[purpose] ?? []].flat())].slice(0, GENERATIONS);
   return { tls: history('tls'), sig: history('sig'), enc: fresh.enc ?? known?.enc ?? '' };

@@ -35,8 +35,8 @@ export async function installRenewed(
   gatewayId: string,
   issued: readonly IssuedCertificate[],
 ): Promise<void> {
-  const { enc, ...accepted } = Object.fromEntries(issued.map(({ purpose, certificate }) => [purpose, certificate]));
-  const undo = admin.gateways.learn(gatewayId, accepted);
+  const { tls, sig, enc } = Object.fromEntries(issued.map(({ purpose, certificate }) => [purpose, certificate]));
+  const undo = admin.gateways.learn(gatewayId, { tls, sig });
   await admin.call(gatewayId, installCertificates, { certificates: [...issued] }).catch((error: unknown) => {
     if (/^(pki|keys)\./.test(codeOf(error) ?? '')) undo();
     throw error;

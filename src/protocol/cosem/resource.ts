@@ -25,6 +25,7 @@ export interface ResourceRequest {
   readonly resource: string;
   /** The body, if there is one. */
   readonly value?: unknown;
+  readonly repeatable?: boolean;
 }
 
 export function devicePath(gatewayId: string): string {
@@ -44,12 +45,12 @@ export function requestFor<Input, Written>(
     fields.delete(name);
     return segment;
   });
-  const { verb } = operation;
-  if (fields.size === 0) return { verb, resource: path };
-  if (verb === 'PUT' || verb === 'POST') return { verb, resource: path, value: Object.fromEntries(fields) };
+  const { verb, repeatable = verb === 'GET' || verb === 'PUT' } = operation;
+  if (fields.size === 0) return { verb, repeatable, resource: path };
+  if (verb === 'PUT' || verb === 'POST') return { verb, repeatable, resource: path, value: Object.fromEntries(fields) };
   const query = new URLSearchParams();
   for (const [field, value] of fields) query.set(QUERY_NAMES.get(field) ?? field, String(value));
-  return { verb, resource: `${path}?${query}` };
+  return { verb, repeatable, resource: `${path}?${query}` };
 }
 
 /** The fields that `path` gives an operation, or `undefined` if it is another's path. */

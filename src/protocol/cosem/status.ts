@@ -4,7 +4,7 @@ import { Rejection } from '../../base/rejection.ts';
 /** Detailspezifikation, table 6.2. The first pattern that fits a refusal's code decides. */
 const STATUS_BY_CODE: readonly (readonly [RegExp, number])[] = [
   [/^(command\.unsigned|cosem\.uri)$/, 400],
-  [/^command\.(signature|expired|too-early|replayed)$|^cosem\.host$|\.denied$/, 403],
+  [/^command\.(signature|expired|too-early|replayed)$|\.denied$/, 403],
   [/\.(not-found|unknown)$/, 404],
   [/^cosem\.verb$/, 405],
   [/^cosem\.not-acceptable$/, 406],
@@ -13,7 +13,8 @@ const STATUS_BY_CODE: readonly (readonly [RegExp, number])[] = [
   [/^cosem\.uri-too-long$/, 414],
   [/^cosem\.media-type$/, 415],
   [/^(module|store)\.|^command\.failed$/, 500],
-  [/\.(secure-state|unavailable)$/, 503],
+  [/^forward\./, 502],
+  [/\.unavailable$/, 503],
 ];
 
 export function statusFor({ code }: Rejection): number {

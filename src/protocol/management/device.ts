@@ -44,6 +44,8 @@ export const runSelfTest: OperationOf<typeof nothing, typeof selfTestResult> = {
   output: selfTestResult,
   object: 'self-test',
   inSecureState: true,
+  // A failed test leads to a secure state, which ends the channel before the answer.
+  repeatable: true,
 };
 
 export const restart: OperationOf<typeof nothing, typeof nothing> = {

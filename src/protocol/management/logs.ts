@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { instant } from '../profiles/fields.ts';
+import { identifier, instant } from '../profiles/fields.ts';
 import { attribute, managementObject, type OperationOf } from './operation.ts';
 
 export const LONGEST_LOG_PAGE = 1500;
@@ -12,6 +12,8 @@ const page = z.strictObject({
   fromTime: instant.optional(),
   /** Exclusive. */
   toTime: instant.optional(),
+  /** Whose log, for the consumer log. */
+  consumer: identifier.optional(),
 });
 
 /** The fields of TR-03109-1 5.3. */

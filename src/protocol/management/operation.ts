@@ -25,6 +25,8 @@ export interface Operation<Input = unknown, Output = unknown, Written = Input> {
   readonly object: string;
   /** Whether a gateway in a secure state still performs it. */
   readonly inSecureState: boolean;
+  /** Whether it may be asked again when its answer is lost. Default: for GET and PUT. */
+  readonly repeatable?: boolean;
 }
 
 /** The type of a declared operation, from its schemas: `const restart: OperationOf<typeof nothing, typeof done>`. */
