@@ -23,13 +23,6 @@ export interface Developer {
   readonly signers: Readonly<Record<keyof TestSigners, Credential>>;
 }
 
-/** What a gateway gets at the factory. */
-export interface FactoryFirmware {
-  readonly image: Buffer;
-  readonly anchor: string;
-  readonly crl: string;
-}
-
 /** With `labDirectory`, its keys are kept there, and those already there are used. */
 export function provideDeveloper(now: number, labDirectory?: string): Developer {
   const home = labDirectory === undefined ? undefined : homeIn(labDirectory);
@@ -81,8 +74,10 @@ export function imageSigner({ certificate, privateKey }: Credential): ImageSigne
   return { certificate: readCertificate(certificate).der, key: createPrivateKey(privateKey) };
 }
 
-export function factoryFirmware({ anchor, crl, signers }: Developer, settings?: Settings): FactoryFirmware {
-  return { image: factoryImage(emulatedProduct('gateway'), imageSigner(signers.valid), settings), anchor, crl };
+/** What a gateway gets at the factory. */
+export function factoryFirmware({ anchor, crl, signers }: Developer, settings?: Settings): Record<string, unknown> {
+  const image = factoryImage(emulatedProduct('gateway'), imageSigner(signers.valid), settings);
+  return { 'firmware-image': image, 'firmware-trust': { anchor, crl } };
 }
 
 function eachSigner<T>(make: (name: keyof TestSigners) => T): Record<keyof TestSigners, T> {
