@@ -33,7 +33,7 @@ export const readBusStatus: OperationOf<typeof nothing, typeof busStatus> = {
   path: attribute(BUS, 2),
   input: nothing,
   output: busStatus,
-  object: 'status',
+  object: 'meters',
   inSecureState: true,
 };
 
@@ -47,7 +47,7 @@ export const readMeterNow: OperationOf<typeof oneMeter, typeof receipt> = {
   path: method(BUS, 1),
   input: oneMeter,
   output: receipt,
-  object: 'configuration',
+  object: 'meters',
   inSecureState: false,
 };
 
@@ -66,7 +66,7 @@ export const readMeterInfo: OperationOf<typeof oneMeter, typeof deviceInfo> = {
   path: attribute(BUS, 3),
   input: oneMeter,
   output: deviceInfo,
-  object: 'status',
+  object: 'meters',
   inSecureState: false,
 };
 
@@ -77,7 +77,7 @@ export const clearTampering: OperationOf<typeof oneMeter, typeof nothing> = {
   path: method(BUS, 2),
   input: oneMeter,
   output: nothing,
-  object: 'configuration',
+  object: 'meters',
   inSecureState: false,
 };
 
@@ -88,6 +88,6 @@ export const renewPairing: OperationOf<typeof oneMeter, typeof nothing> = {
   path: method(BUS, 3),
   input: oneMeter,
   output: nothing,
-  object: 'configuration',
+  object: 'meters',
   inSecureState: false,
 };

@@ -7,6 +7,7 @@ import type { Link } from '../../../protocol/hdlc/link.ts';
 import { MAX_MESSAGE } from '../../../protocol/hdlc/window.ts';
 import { SmlClient } from '../../../protocol/sml/client.ts';
 import { serverIdOf } from '../../../protocol/sml/server-id.ts';
+import { METER_CHANNEL_CLOSED, METER_CHANNEL_OPENED } from '../../audit/events/wired.ts';
 import type { WiredHost } from './host.ts';
 import { MeterPairing } from './meter-pairing.ts';
 
@@ -95,23 +96,23 @@ export class MeterChannel {
   /** Why a session must not be used again. */
   #spent({ participant, link, socket, openedAt }: Session): string | undefined {
     if (link.transferred >= SESSION_BYTES) return `it has carried ${link.transferred} bytes, and the limit is 5 MB`;
-    if (this.#host.scope.clock.now() - openedAt >= SESSION_TIME) return 'it has reached the limit of 31 days';
+    if (this.#host.clock.now() - openedAt >= SESSION_TIME) return 'it has reached the limit of 31 days';
     if (!link.open || socket.destroyed) return 'the meter has ended it';
     const addressed = this.#host.bus.master.addresses.find(participant.serverId) === participant;
     return addressed ? undefined : 'the meter has lost its address';
   }
 
   async #open(): Promise<Session> {
-    const { bus, clientId, scope } = this.#host;
+    const { bus, tls, gatewayId, clock } = this.#host;
     const participant = await bus.locate(toHex(this.#serverId));
     const certificate = await this.pairing.ensure(participant);
     let link: Link | undefined;
     try {
       link = await bus.master.connect(participant, 'tls');
-      const socket = await link.polling(this.#host.secure(link.stream(), this.#meterId, certificate), 'TLS handshake');
-      const sml = new SmlClient({ stream: socket, link, clientId, serverId: this.#serverId });
-      this.#host.report('channelOpened', this.#meterId, `TLS is set up at address ${participant.address}`);
-      return { participant, link, socket, sml, openedAt: scope.clock.now() };
+      const socket = await link.polling(tls.connect(link.stream(), certificate), 'TLS handshake');
+      const sml = new SmlClient({ stream: socket, link, clientId: serverIdOf(gatewayId), serverId: this.#serverId });
+      this.#host.report(METER_CHANNEL_OPENED, this.#meterId, `TLS is set up at address ${participant.address}`);
+      return { participant, link, socket, sml, openedAt: clock.now() };
     } catch (error) {
       link?.abandon();
       this.pairing.doubt();
@@ -123,7 +124,7 @@ export class MeterChannel {
     const session = this.#session;
     if (!session) return;
     this.#session = undefined;
-    this.#host.report('channelClosed', this.#meterId, reason);
+    this.#host.report(METER_CHANNEL_CLOSED, this.#meterId, `TLS has ended: ${reason}`);
     // A lost address may belong to another meter by now, which must not get the DISC.
     const { participant, link } = session;
     if (this.#host.bus.master.addresses.find(participant.serverId) === participant) await link.close();

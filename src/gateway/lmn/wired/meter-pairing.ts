@@ -1,3 +1,4 @@
+import { createHmac } from 'node:crypto';
 import { Rejection } from '../../../base/rejection.ts';
 import { DAY } from '../../../base/time.ts';
 import { readCertificate } from '../../../pki/certificate.ts';
@@ -10,6 +11,7 @@ import { serverIdOf } from '../../../protocol/sml/server-id.ts';
 import { greet, type Offer, pair, unpair } from '../../../protocol/sym/gateway-side.ts';
 import type { SharedSecret } from '../../../protocol/sym/keys.ts';
 import { type Pairing, pairingFingerprint, pairingToDer } from '../../../protocol/sym/pairing.ts';
+import { METER_PAIRED } from '../../audit/events/wired.ts';
 import type { PairingRecord, WiredHost } from './host.ts';
 
 /** Longer than a TLS session may last, so that a handshake falls within it. */
@@ -19,14 +21,14 @@ const RENEWAL_LEAD = 60 * DAY;
 export class MeterPairing {
   readonly #host: WiredHost;
   readonly #meterId: string;
-  readonly #key: string;
+  readonly #keyCheck: string;
   readonly #secret: SharedSecret;
   #doubted = false;
 
   constructor(host: WiredHost, meterId: string, key: string) {
     this.#host = host;
     this.#meterId = meterId;
-    this.#key = key;
+    this.#keyCheck = createHmac('sha256', key).update(meterId).digest('hex').slice(0, 16);
     this.#secret = { serverId: serverIdOf(meterId), key: Buffer.from(key, 'hex') };
   }
 
@@ -46,7 +48,7 @@ export class MeterPairing {
   /** The meter's certificate, after pairing if the two ends do not hold the same valid one. */
   async ensure(participant: Participant): Promise<string> {
     const stored = this.#held();
-    const usable = stored?.gatewayCertificate === this.#host.gatewayCertificate() && !this.#expiresWithin(0);
+    const usable = stored?.gatewayCertificate === (await this.#host.tls.certificate()) && !this.#expiresWithin(0);
     const held = usable ? stored : undefined;
     if (held && !this.#doubted) return held.meterCertificate;
     const link = await this.#host.bus.master.connect(participant, 'sym');
@@ -58,13 +60,14 @@ export class MeterPairing {
     return certificate;
   }
 
-  /** TA.SML.CLI.UpdateMtrCertAndKey. If the answer is lost, the next handshake fails and SYM pairs afresh. */
+  /** TA.SML.CLI.UpdateSmgwCert and UpdateMtrCertAndKey. If an answer is lost, the next handshake fails and SYM pairs afresh. */
   async renew(sml: SmlClient): Promise<void> {
-    const pairing = this.#newPairing();
-    const { meterCertificate, meterKey } = pairingToDer(pairing);
+    const pairing = await this.#newPairing();
+    const { meterCertificate, meterKey, gatewayCertificate } = pairingToDer(pairing);
+    await sml.writeObject(OBJECT.gatewayCertificate, gatewayCertificate);
     await sml.writeObject(OBJECT.meterCertificateAndKey, Buffer.concat([meterCertificate, meterKey]));
     this.#remember(pairing);
-    this.#host.report('certificateRenewed', this.#meterId, 'it has a new key and certificate');
+    this.#host.report(METER_PAIRED, this.#meterId, 'it was given a new key and certificate inside TLS');
   }
 
   /** Makes the meter forget this gateway. A pairing with another one is left alone. */
@@ -80,10 +83,10 @@ export class MeterPairing {
     if (first.pairing) await unpair(link, this.#secret, first);
     const offer = first.pairing ? await this.#greet(link) : first;
     if (offer.pairing) throw new Rejection('sym.still-paired', 'the meter confirmed unpairing, but kept its pairing');
-    const pairing = this.#newPairing();
+    const pairing = await this.#newPairing();
     await pair(link, this.#secret, offer, pairing);
     this.#remember(pairing);
-    this.#host.report('paired', this.#meterId, 'certificates were exchanged under its key');
+    this.#host.report(METER_PAIRED, this.#meterId, 'certificates were exchanged under its key');
     return pairing.meterCertificate;
   }
 
@@ -91,25 +94,29 @@ export class MeterPairing {
   async #greet(link: Link): Promise<Offer> {
     const record = this.#record();
     const offer = await greet(link, this.#secret, record?.counter);
-    this.#host.pairings.set(this.#meterId, { ...record, key: this.#key, counter: offer.counter });
+    this.#host.pairings.put(this.#meterId, { ...record, keyCheck: this.#keyCheck, counter: offer.counter });
     return offer;
   }
 
-  #newPairing(): Pairing {
-    const subject = { name: this.#meterId, role: 'SM', now: this.#host.scope.clock.now() } as const;
+  async #newPairing(): Promise<Pairing> {
+    const subject = { name: this.#meterId, role: 'SM', now: this.#host.clock.now() } as const;
     const { certificate, privateKey } = selfSignedCredential('lmn', subject);
-    return { meterCertificate: certificate, meterKey: privateKey, gatewayCertificate: this.#host.gatewayCertificate() };
+    return {
+      meterCertificate: certificate,
+      meterKey: privateKey,
+      gatewayCertificate: await this.#host.tls.certificate(),
+    };
   }
 
   #remember({ meterCertificate, gatewayCertificate }: Pairing): void {
     const counter = this.#record()?.counter ?? 0;
-    this.#host.pairings.set(this.#meterId, { key: this.#key, counter, meterCertificate, gatewayCertificate });
+    this.#host.pairings.put(this.#meterId, { keyCheck: this.#keyCheck, counter, meterCertificate, gatewayCertificate });
   }
 
   /** What was agreed under another key says nothing about this one. */
   #record(): PairingRecord | undefined {
     const record = this.#host.pairings.get(this.#meterId);
-    return record?.key === this.#key ? record : undefined;
+    return record?.keyCheck === this.#keyCheck ? record : undefined;
   }
 
   #held(): Omit<Pairing, 'meterKey'> | undefined {
@@ -119,6 +126,6 @@ export class MeterPairing {
 
   #expiresWithin(lead: number): boolean {
     const held = this.#held();
-    return held !== undefined && readCertificate(held.meterCertificate).notAfter <= this.#host.scope.clock.now() + lead;
+    return held !== undefined && readCertificate(held.meterCertificate).notAfter <= this.#host.clock.now() + lead;
   }
 }
