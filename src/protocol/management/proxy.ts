@@ -25,8 +25,8 @@ export const listChannels: OperationOf<typeof nothing, typeof channels> = {
   path: attribute(PROXY, 2),
   input: nothing,
   output: channels,
-  object: 'configuration',
-  inSecureState: true,
+  object: 'control-channel',
+  inSecureState: false,
 };
 
 export const connectChannel: OperationOf<typeof choice, typeof channel> = {
@@ -36,7 +36,7 @@ export const connectChannel: OperationOf<typeof choice, typeof channel> = {
   path: method(PROXY, 1),
   input: choice,
   output: channel,
-  object: 'configuration',
+  object: 'control-channel',
   inSecureState: false,
 };
 
@@ -47,6 +47,6 @@ export const disconnectChannels: OperationOf<typeof choice, typeof closed> = {
   path: method(PROXY, 2),
   input: choice,
   output: closed,
-  object: 'configuration',
-  inSecureState: true,
+  object: 'control-channel',
+  inSecureState: false,
 };

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { requireServerName } from '../socks/messages.ts';
 import { address, certificate, duration, identifier, instant, label, normalisedText } from './fields.ts';
+import { channel } from './wan.ts';
 
 /** A controllable local system (CLS) in the HAN. */
 export const controlBoxProfile = z.strictObject({
@@ -37,6 +38,7 @@ export const proxyProfile = z
     priority: z.int().min(0).max(255).default(0),
     validFrom: instant.optional(),
     validUntil: instant.optional(),
+    channel,
     start: z
       .strictObject({
         every: duration('1m', '1y').optional(),
