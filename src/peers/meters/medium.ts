@@ -44,7 +44,7 @@ const MEDIA: Readonly<Record<number, Medium>> = {
     digits: 12,
     annual: 9000,
   },
-  7: { name: 'gas', obis: '7-0:3.0.0*255', ...VOLUME, annual: 1400 },
+  7: { name: 'gas', obis: '7-0:3.1.0*255', ...VOLUME, annual: 1400 },
   8: { name: 'water', obis: '8-0:1.0.0*255', ...VOLUME, annual: 95 },
   9: { name: 'hot-water', obis: '9-0:1.0.0*255', ...VOLUME, annual: 30 },
 };

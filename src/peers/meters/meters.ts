@@ -94,9 +94,8 @@ export class Meters {
   }
 
   #air(): Radio {
-    const { network, announce, endpoints } = this.#options;
-    const endpoint = endpoints.wmbus ?? refuseLink('wmbus');
-    this.#radio ??= 'port' in endpoint ? new TcpRadio(network, endpoint, announce) : endpoint;
+    const endpoint = this.#options.endpoints.wmbus ?? refuseLink('wmbus');
+    this.#radio ??= 'port' in endpoint ? new TcpRadio(endpoint, this.#options) : endpoint;
     return this.#radio;
   }
 

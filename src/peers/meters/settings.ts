@@ -71,6 +71,14 @@ const csvLoad = z.strictObject({
   decimal: z.enum([',', '.']).optional().describe('the decimal mark, where the file leaves it open'),
 });
 
+/** Of the two ways to be wrong, the user hears the one for the kind of load that was meant. */
+const anyLoad = z.union([modelLoad, csvLoad], {
+  error: ({ input, errors }) => {
+    const [issue] = errors[typeof input === 'object' && input && 'csv' in input ? 1 : 0] ?? [];
+    return issue && [...issue.path, issue.message].join(': ');
+  },
+});
+
 export type ModelLoadSettings = z.output<typeof modelLoad>;
 export type CsvLoadSettings = z.output<typeof csvLoad>;
 
@@ -86,7 +94,7 @@ export const meterSchema = z
       .regex(/^[\w.+-]{1,20}$/, 'expected a version such as "1.0.0"')
       .default('1.0.0'),
     load: z
-      .preprocess((value) => (typeof value === 'string' ? { model: value } : value), z.union([modelLoad, csvLoad]))
+      .preprocess((value) => (typeof value === 'string' ? { model: value } : value), anyLoad)
       .default({ model: 'household' }),
     faults: z.array(faultSchema).max(32).default([]),
   })
