@@ -15,12 +15,15 @@ import { certificateCheck } from './profiles/certificate-check.ts';
 import { Configuration } from './profiles/configuration.ts';
 import { Services } from './services.ts';
 import { openStore } from './store/sealed-store.ts';
+import { SYSTEM_PARTS } from './system/parts.ts';
 import { DeviceState } from './system/state.ts';
 import { queueAlarms } from './wan/delivery.ts';
 import { Outbox } from './wan/outbox.ts';
 
 /** What a gateway is built from. Swapping one of these is the only way to make a different gateway. */
 export interface Assembly {
+  /** Time, storage, monitoring and the self-test. */
+  readonly systemParts: readonly Part[];
   readonly parts: readonly Part[];
   readonly openStore: typeof openStore;
   readonly createAudit: typeof createAudit;
@@ -31,6 +34,7 @@ export interface Assembly {
 }
 
 export const STANDARD_ASSEMBLY: Assembly = {
+  systemParts: SYSTEM_PARTS,
   parts: PARTS,
   openStore,
   createAudit,
@@ -40,14 +44,14 @@ export const STANDARD_ASSEMBLY: Assembly = {
   permitsAccess,
 };
 
-interface Boot {
+interface Boot extends Pick<Core, 'chassis' | 'deviceClock' | 'reboot'> {
   readonly scope: Scope;
   readonly bound: DoorFrame['bound'];
-  readonly reboot: Core['reboot'];
 }
 
 /** The composition root. The caller closes the core's store and module. */
-export async function assemble(hardware: Hardware, assembly: Assembly, { scope, bound, reboot }: Boot): Promise<Core> {
+export async function assemble(hardware: Hardware, assembly: Assembly, boot: Boot): Promise<Core> {
+  const { scope, bound, ...device } = boot;
   const { clock } = scope;
   const module = await hardware.openModule();
   let store: Core['store'] | undefined;
@@ -72,7 +76,8 @@ export async function assemble(hardware: Hardware, assembly: Assembly, { scope, 
       store,
       authorise,
       outbox,
-      reboot,
+      ...device,
+      selfChecks: new Set(),
       commands: new Commands(authorise, audit, state),
       services: new Services(),
       meterRecords: new Signal(),

@@ -13,7 +13,10 @@ import type { Authorise } from './policy/guard.ts';
 import type { Configuration } from './profiles/configuration.ts';
 import type { Service, Services } from './services.ts';
 import type { Store } from './store/store.ts';
+import type { Chassis } from './system/chassis.ts';
+import type { SelfCheck } from './system/self-test.ts';
 import type { DeviceState } from './system/state.ts';
+import type { DeviceClock } from './system/time/device-clock.ts';
 import type { Outbox } from './wan/outbox.ts';
 
 /** One application of the gateway (ST 1.5.9.2), which the supervisor starts and restarts. */
@@ -21,6 +24,8 @@ export interface Part {
   readonly name: string;
   /** Whether it keeps running in a secure state (ST table 7.1). */
   readonly essential?: boolean;
+  /** Runs once in each boot, before any part starts. What it throws terminates the gateway (ST 7.7). */
+  boot?(core: Core): void | Promise<void>;
   start(context: Context): void | Promise<void>;
 }
 
@@ -28,6 +33,10 @@ export interface Part {
 export interface Core {
   readonly gatewayId: string;
   readonly hardware: Hardware;
+  readonly chassis: Chassis;
+  /** For reading and setting the time. Timers belong on a part's own `clock`. */
+  readonly deviceClock: DeviceClock;
+  readonly selfChecks: Set<SelfCheck>;
   readonly module: SecurityModule;
   readonly store: Store;
   readonly audit: Audit;
@@ -56,6 +65,7 @@ export interface Context extends Core {
   on<T>(signal: Subscribable<T>, listener: (value: T) => void): void;
   serve<Input, Output, Written>(operation: Operation<Input, Output, Written>, handler: Handler<Input, Output>): void;
   offer<T>(service: Service<T>, implementation: T): void;
+  addSelfCheck(check: SelfCheck): void;
 }
 
 export function contextFor(core: Core, scope: Scope): Context {
@@ -67,5 +77,9 @@ export function contextFor(core: Core, scope: Scope): Context {
     on: (signal, listener) => void scope.defer(signal.on(listener)),
     serve: (operation, handler) => void scope.defer(core.commands.serve(operation, handler)),
     offer: (service, implementation) => void scope.defer(core.services.offer(service, implementation)),
+    addSelfCheck(check) {
+      core.selfChecks.add(check);
+      scope.defer(() => core.selfChecks.delete(check));
+    },
   };
 }

@@ -3,6 +3,7 @@ import type { Clock } from '../base/clock.ts';
 import type { HttpServer } from '../base/http-server.ts';
 import type { Link, Network } from '../base/network.ts';
 import type { SecurityModule } from '../security-module/security-module.ts';
+import type { Chassis } from './system/chassis.ts';
 
 /** Where the gateway listens, and the network that each endpoint belongs to. */
 export const ENDPOINTS = {
@@ -19,7 +20,10 @@ export type Endpoint = keyof typeof ENDPOINTS;
 
 /** The board that the gateway's software runs on. */
 export interface Hardware {
+  /** The true time. The gateway's own differs from it by its oscillator's offset and drift. */
   readonly clock: Clock;
+  /** Cables, seal, oscillator and flash. Without one, the device is as new. */
+  readonly chassis?: Chassis;
   readonly network: Network;
   /** An endpoint without an address is not fitted. */
   readonly endpoints: Readonly<Partial<Record<Endpoint, Address>>>;
