@@ -44,9 +44,7 @@ export function withFlags(word: StatusWord, ...flags: readonly StatusFlag[]): St
 /** The word for what a meter says about itself. */
 export function statusWordOf({ kind, bits }: MeterRecord['status']): StatusWord {
   if (kind === 'oms') return omsStatusWord(bits);
-  let reversed = 0;
-  for (let bit = 0; bit < 32; bit++) reversed = (reversed << 1) | ((bits >>> bit) & 1);
-  const word = `A0000000${hex(reversed)}`;
+  const word = `A0000000${hex(reversed(bits))}`;
   return hasFlag(word, 'fnnMagnetic') || hasFlag(word, 'fnnMechanical') ? withFlags(word, 'tampering') : word;
 }
 
@@ -58,6 +56,18 @@ function omsStatusWord(status: number): StatusWord {
   // An application error, low power or a temporary error.
   if (status & 0x16) flags.push('warning');
   return withFlags(`A0000000${hex(status & 0xff)}`, ...flags);
+}
+
+/** What the meter had said. */
+export function meterStatusIn(word: StatusWord): MeterRecord['status'] {
+  const bits = Number.parseInt(word.slice(8), 16);
+  return hasFlag(word, 'wireless') ? { kind: 'oms', bits } : { kind: 'fnn', bits: reversed(bits) };
+}
+
+function reversed(bits: number): number {
+  let result = 0;
+  for (let bit = 0; bit < 32; bit++) result = (result << 1) | ((bits >>> bit) & 1);
+  return result >>> 0;
 }
 
 function hex(bits: number): string {

@@ -2,7 +2,10 @@ import type { MeterRecord } from '../../base/reading.ts';
 import type { ListedValue, ValueList } from '../../protocol/billing-xml/value-list.ts';
 import type { Dialect } from '../../protocol/csv/write.ts';
 import type { EvaluationProfile } from '../../protocol/profiles/evaluation.ts';
+import type { Service } from '../services.ts';
 import type { Period } from './engine/outcome.ts';
+
+export const CONSUMER_DATA: Service<ConsumerData> = { name: 'metering' };
 
 /** What metering shows at the HAN. Every question names the consumer, and is answered from that consumer's data only. */
 export interface ConsumerData {
@@ -30,7 +33,7 @@ export interface UsagePoint {
   values(database: Database, period: Period): ValueList[];
   /** One list for each channel, with its newest value; for `derived` and `calculated`, the running registers. */
   latest(database: Database): ValueList[];
-  /** The reports made with `from` < time <= `to`, oldest first. */
+  /** The reports that were delivered with `from` < time <= `to`, oldest first. */
   deliveries(period: Period): Delivery[];
   /** The next `count` send times. Reports on a trigger or on demand cannot be foreseen. */
   plannedDeliveries(count: number): number[];

@@ -51,10 +51,10 @@ export async function withInnerSignatures(report: Report, sign: Signer): Promise
 
 /** Room for a 64-bit value and what else may vary with it: its element's name, its scaler, a time's milliseconds. */
 const ROOM_PER_ENTRY = 64;
-const BLOCK = 1024;
+export const BLOCK = 1024;
 
 /** FPR_CON.1.1: the document's length follows from how many values it holds, never from what they are. */
-export function concealed(report: Report): Buffer {
+export function concealed(report: Report, atLeast = 0): string {
   const document = encodeReport(report);
   let length = Buffer.byteLength(document);
   for (const { scaler, entries } of report.channels) {
@@ -65,7 +65,6 @@ export function concealed(report: Report): Buffer {
       length += ROOM_PER_ENTRY - String(raw).length - String(scaler).length - unsignedTags - milliseconds;
     }
   }
-  const padded = Buffer.alloc(Math.ceil(Math.max(length, Buffer.byteLength(document)) / BLOCK) * BLOCK, '\n');
-  padded.write(document);
-  return padded;
+  const size = Math.ceil(Math.max(length, atLeast) / BLOCK) * BLOCK;
+  return document + '\n'.repeat(Math.max(0, size - Buffer.byteLength(document)));
 }

@@ -40,7 +40,6 @@ function profileOf({ from, to }: Period, { source, stages, switches }: SupplierS
     kind: 'evaluation',
     id: 'supplier',
     taf: 2,
-    consumer: 'consumer',
     meters: ['any'],
     subtract: [],
     obis: [source],

@@ -22,7 +22,7 @@ export const raiseTariffEvent: OperationOf<typeof event, typeof switched> = {
   path: method(EVALUATION, 1),
   input: event,
   output: switched,
-  object: 'configuration',
+  object: 'tariffs',
   inSecureState: false,
 };
 
@@ -42,6 +42,6 @@ export const sendOnDemand: OperationOf<typeof demand, typeof queued> = {
   path: method(EVALUATION, 2),
   input: demand,
   output: queued,
-  object: 'configuration',
+  object: 'tariffs',
   inSecureState: false,
 };

@@ -23,7 +23,8 @@ const common = {
   kind: z.literal('evaluation'),
   id: identifier,
   name: label.optional(),
-  consumer: identifier,
+  /** Unless given, the consumer that all of its meters belong to, if there is one. */
+  consumer: identifier.optional(),
   meters: listOf(deviceId, 1, 16),
   meteringPoint: z
     .string()
@@ -191,7 +192,7 @@ export interface EvaluationNeeds {
   /** Each meter must be read at least this often, in milliseconds. */
   readonly registrationPeriod: number;
   readonly recipients: readonly string[];
-  readonly consumer: string;
+  readonly consumer: string | undefined;
 }
 
 export function needsOf(profile: EvaluationProfile): EvaluationNeeds {

@@ -84,7 +84,7 @@ export class Evaluation {
 
   /** Offers a reading, and says whether it was kept. `stampedFor` is the target time that a file states for it. */
   offer(whole: Reading, stampedFor: number = whole.captureTime): boolean {
-    const reading = this.#wantedPart(whole);
+    const reading = this.wantedPart(whole);
     if (!reading || stampedFor > this.end + this.#window || stampedFor < this.state.start - this.#window) return false;
     this.advance(stampedFor);
     if (this.useCase.triggers?.(this.state.rule, reading)) this.#sendTriggered(reading);
@@ -150,7 +150,22 @@ export class Evaluation {
     return { from: slot?.target ?? periodStart, to: slot?.target ?? periodStart, slots: slot ? [slot] : [] };
   }
 
-  #wantedPart(reading: Reading): Reading | undefined {
+  /** Send times that follow from the calendar. */
+  plannedSendTimes(count: number): number[] {
+    const { send } = this.profile;
+    const { targets, sendTimes, billingPeriods } = this.calendar;
+    const grids = [send === 'on-capture' ? targets : sendTimes];
+    if (send === 'period-end' || this.useCase.reports === 'registers') grids.push(billingPeriods);
+    const times: number[] = [];
+    let time = Math.max(this.state.settled, this.state.start);
+    while (send !== 'on-demand' && times.length < count && time < this.end) {
+      time = Math.min(this.end, ...grids.map((grid) => grid.next(time)));
+      times.push(time);
+    }
+    return times;
+  }
+
+  wantedPart<R extends Reading>(reading: R): R | undefined {
     if (!this.meters.includes(reading.meter)) return undefined;
     const values = reading.values.filter(({ obis }) => this.#obis.length === 0 || this.#obis.includes(obis));
     return values.length > 0 ? { ...reading, values } : undefined;
