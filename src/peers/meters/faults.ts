@@ -1,5 +1,4 @@
 import { formatDeviceId, parseDeviceId } from '../../base/device-id.ts';
-import type { MeterValue } from '../../base/reading.ts';
 import { parseDuration, SECOND } from '../../base/time.ts';
 import { FNN_STATUS } from '../../protocol/sml/status-word.ts';
 import { addCrcs, guessFormat } from '../../protocol/wmbus/frame.ts';
@@ -102,7 +101,11 @@ function flagged(bits: number): Hooks {
 function rollover({ from, register, medium }: Setting): Hooks {
   const range = 10n ** BigInt(medium.digits);
   const shift = range - register(from);
-  const shifted = (value: MeterValue, index: number): MeterValue =>
-    index === 0 ? { ...value, raw: (value.raw + shift) % range } : value;
-  return { from: undefined, reading: (reading) => ({ ...reading, values: reading.values.map(shifted) }) };
+  const reading: Behaviour['reading'] = ({ at, values: [main, ...others], status }) => {
+    if (!main) return { at, values: others, status };
+    // Even where nothing flows, as at a tap by night, the last step comes at `from`.
+    const raw = at < from && main.raw + shift >= range ? range - 1n : (main.raw + shift) % range;
+    return { at, values: [{ ...main, raw }, ...others], status };
+  };
+  return { from: undefined, reading };
 }

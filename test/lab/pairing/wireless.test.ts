@@ -53,7 +53,7 @@ test.each(['1', '6', '7', '8', '9'])(
 );
 
 test.each(FAULT_KINDS)('the fault %s of a wireless meter is named, and nothing else', async (fault) => {
-  for (const sector of [1, 7])
+  for (const sector of [1, 7, 8])
     expect(codes(await listenTo(`${sector}EMU0112345678`, [fault], sector))).toEqual([`pair.${fault}`]);
 });
 
