@@ -2,6 +2,7 @@ import type { Address } from '../base/address.ts';
 import type { Clock } from '../base/clock.ts';
 import type { HttpServer } from '../base/http-server.ts';
 import type { Link, Network } from '../base/network.ts';
+import type { BusSettings } from '../protocol/hdlc/bus-settings.ts';
 import type { SecurityModule } from '../security-module/security-module.ts';
 import type { Chassis } from './system/chassis.ts';
 
@@ -29,6 +30,10 @@ export interface Hardware {
   readonly endpoints: Readonly<Partial<Record<Endpoint, Address>>>;
   /** An RS-485 adapter for the wired meters, in place of the `hdlc` endpoint. */
   readonly serialDevice?: string;
+  /** Addressing and timing of the wired meters' bus, where they are not the default. */
+  readonly busSettings?: BusSettings;
+  /** A fault of the flash that holds the firmware: in the slot that is not running, or in both. */
+  firmwareFault?(): 'spare-slot' | 'both-slots' | undefined;
   /** A broker on which a radio receiver publishes telegrams. */
   readonly radioFeed?: { readonly url: string; readonly topic: string };
   readonly storeFile: string;

@@ -22,8 +22,8 @@ export interface Condition {
   readonly rtc: Rtc;
   /** The share of each flash area, from 0 to 1, that cannot be used. */
   readonly flashLost: Readonly<Partial<Record<FlashArea, number>>>;
-  /** Firmware slots that read back with flipped bits. */
-  readonly corruptSlots: readonly ('a' | 'b')[];
+  /** Which of the firmware's slots read back with flipped bits. */
+  readonly firmwareFault?: 'spare-slot' | 'both-slots';
 }
 
 export const AS_NEW: Condition = {
@@ -31,7 +31,6 @@ export const AS_NEW: Condition = {
   sealIntact: true,
   rtc: { offset: 0, since: 0, driftPpm: 0, stopped: false },
   flashLost: {},
-  corruptSlots: [],
 };
 
 /** What outlasts the software: a person at the bench changes it, and the gateway senses it. */
