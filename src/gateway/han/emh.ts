@@ -123,7 +123,7 @@ function logbook(view: ConsumerView, { from, to }: Period): object {
     repetition: entry.count ?? 1,
     level: { 6: 1, 4: 2, 3: 3, 2: 4 }[severityOf(entry)],
     outcome: entry.outcome === 'success' ? 0 : 1,
-    text: entry.germanMessage,
+    text: entry.message_de ?? entry.message,
     timestamp: localTime(Date.parse(entry.datetime)),
     vendor: EMULATED_MAKER,
   }));

@@ -50,7 +50,9 @@ function status(view: TechnicianView): object {
     time: formatInstant(view.now()),
     timeValid,
     firmware: view.firmware(),
-    interfaces: view.interfaces(),
+    interfaces: view
+      .interfaces()
+      .map(({ lastContact, ...state }) => ({ ...state, lastContact: lastContact && formatInstant(lastContact) })),
     selfTest: selfTest && { ...selfTest, startedAt: formatInstant(selfTest.startedAt) },
   };
 }
@@ -59,6 +61,6 @@ function logPage(view: TechnicianView, parameters: URLSearchParams): object {
   const { data: query, error } = logQuery.safeParse(Object.fromEntries(parameters));
   if (!query) throw new Rejection('han.query', z.prettifyError(error));
   const entries = view.log({ ...query, count: query.count + 1 });
-  const records = entries.slice(0, query.count).map(({ germanMessage: _german, eventId: _id, ...record }) => record);
+  const records = entries.slice(0, query.count);
   return { records, next: entries[query.count]?.record_number };
 }

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { EMULATED_MAKER, logicalDeviceName } from '../../../base/device-id.ts';
 import { Rejection } from '../../../base/rejection.ts';
 import { formatInstant } from '../../../base/time.ts';
@@ -5,20 +6,19 @@ import { CLEAN_STATUS, withFlags } from '../../../protocol/status-word.ts';
 import { type ConsumerView, severityOf } from '../views.ts';
 import { type CallOf, LOG_PAGE } from './calls.ts';
 
-/** The one event whose number is known to be the BSI's: values were sent to a market participant. */
-const VALUES_DELIVERED = 16001;
+/** The two events whose numbers are public. */
+const KNOWN_EVENTS: Readonly<Record<string, object>> = {
+  'report.delivered': { 'event-id': 16001, 'vendor-id': 'BSI' },
+  'gateway.started': { 'event-id': 19013, 'vendor-id': 'THE' },
+};
 
 export function smgwInfo(view: ConsumerView): object {
-  const { han, wan } = view.certificates();
+  const { han, signature, subCa } = view.certificates();
   const { version, hash } = view.firmware();
   return {
     certificates: {
       han: { tls: Buffer.from(han.pem).toString('hex') },
-      wan: wan.map(({ signature, subCa }, index) => ({
-        'cert-index': index,
-        sig: signature.der.toString('hex'),
-        'sub-ca': subCa.der.toString('hex'),
-      })),
+      wan: [{ 'cert-index': 0, sig: signature.der.toString('hex'), 'sub-ca': subCa.der.toString('hex') }],
     },
     'firmware-info': { component: 'Firmware', hash: hash.toLowerCase(), version },
     'smgw-id': view.gatewayId.toLowerCase(),
@@ -51,17 +51,22 @@ export function log({ fromtime, totime, fromindex, count }: CallOf<'log'>, view:
     count: Math.min(count ?? LOG_PAGE, LOG_PAGE),
   };
   const entries = view.log(query).map((entry) => ({
-    'event-id': entry.eventId,
+    ...eventOf(entry.event_type),
     'event-sub-id': 0,
     index: entry.record_number,
     level: severityOf(entry),
-    message: entry.germanMessage,
+    message: entry.message_de ?? entry.message,
     outcome: entry.outcome === 'success' ? 0 : 1,
     'subject-identity': entry.subject_identity,
     time: formatInstant(Date.parse(entry.datetime)),
     'user-identity': logicalDeviceName(view.username),
-    'vendor-id': entry.eventId === VALUES_DELIVERED ? 'BSI' : EMULATED_MAKER,
     version: 1,
   }));
   return { entries, records: entries.length };
+}
+
+/** Any other event's number follows from its type, so that it stays the same from release to release. */
+function eventOf(type: string): object {
+  const number = 100_000 + (createHash('sha256').update(type).digest().readUInt32BE() % 900_000);
+  return KNOWN_EVENTS[type] ?? { 'event-id': number, 'vendor-id': EMULATED_MAKER };
 }

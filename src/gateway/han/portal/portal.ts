@@ -39,8 +39,8 @@ export async function serveConsumerPortal(request: HanRequest, view: ConsumerVie
   }
   if (request.path === '/certificate') {
     requireMethod(request, 'GET');
-    const { signature, subCa } = view.certificates().wan.at(-1) ?? {};
-    return attachment(`${view.gatewayId}.pem`, 'application/x-pem-file', [signature?.pem, subCa?.pem].join(''));
+    const { signature, subCa } = view.certificates();
+    return attachment(`${view.gatewayId}.pem`, 'application/x-pem-file', signature.pem + subCa.pem);
   }
   if (request.path === '/self-test') return selfTest(request, view, devicePage.path);
   return servePage(request, view, view.username, CONSUMER_PAGES);

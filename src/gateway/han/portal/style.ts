@@ -16,7 +16,7 @@ h1 { font-size: 1.6rem; margin: 1.75rem 0 1rem }
 h2 { font-size: 1.1rem; margin: 0 }
 h3 { font-size: 1rem; margin: 1.5rem 0 .25rem }
 small { display: block; color: var(--muted); font-size: .8rem; font-weight: 400 }
-code { font-size: .8rem }
+code { font-size: .8rem; white-space: pre-wrap }
 footer { padding-block: 2rem; color: var(--muted); font-size: .8rem }
 
 header { background: #10302f }
@@ -60,6 +60,7 @@ td { border-top: 1px solid var(--line) }
 .figures tr > :last-child { padding-right: 0; text-align: right; white-space: nowrap }
 .stacked td:not(:last-child) { width: 1%; white-space: nowrap }
 summary { margin-top: .75rem; padding: .5rem 0; font-weight: 600; cursor: pointer }
+td summary { margin: 0; padding: .2rem 0; color: var(--accent); font-size: .8rem; font-weight: 400 }
 
 .controls { display: flex; flex-wrap: wrap; align-items: end; gap: .75rem }
 .spread { align-items: start; justify-content: space-between }

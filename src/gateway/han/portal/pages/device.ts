@@ -78,10 +78,14 @@ function selfTestCard({ view, language }: Visit): Markup {
   ]);
 }
 
-function interfaceCard({ view, language: { say } }: Visit<TechnicianView>): Markup {
-  const rows = view.interfaces().map(({ name, up, detail }) => {
+function interfaceCard({ view, language }: Visit<TechnicianView>): Markup {
+  const { say } = language;
+  const rows = view.interfaces().map(({ name, up, lastContact }) => {
     const state = up ? badge('good', say('aktiv', 'up')) : badge('warn', say('inaktiv', 'down'));
-    return [name, html`${detail} ${state}`] as const;
+    return [
+      name,
+      html`${state}${lastContact !== undefined && html`<small>${language.dateTime(lastContact)}</small>`}`,
+    ] as const;
   });
   return card(say('Schnittstellen', 'Interfaces'), undefined, facts(rows));
 }

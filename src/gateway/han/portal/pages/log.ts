@@ -1,5 +1,6 @@
+import type { LogRecord } from '../../../audit/log-record.ts';
 import { html, type Markup } from '../../html.ts';
-import { type DeviceView, type HanLogEntry, severityOf } from '../../views.ts';
+import { type DeviceView, severityOf } from '../../views.ts';
 import type { Language } from '../language.ts';
 import { badge, empty, link, type Page, table } from '../layout.ts';
 
@@ -18,7 +19,7 @@ export const logPage: Page<DeviceView> = {
       .map((entry) => [
         language.exactTime(Date.parse(entry.datetime)),
         levelBadge(language, entry),
-        html`${say(entry.germanMessage, entry.message)}<small>${say('Nr.', 'No.')} ${entry.record_number} · ${entry.event_type}${(entry.count ?? 1) > 1 && ` · ${entry.count}×`}</small>`,
+        html`${say(entry.message_de ?? entry.message, entry.message)}<small>${say('Nr.', 'No.')} ${entry.record_number} · ${entry.event_type}${(entry.count ?? 1) > 1 && ` · ${entry.count}×`}</small>${entry.evidence && html`<details><summary>Details</summary><code>${entry.evidence}</code></details>`}`,
       ]);
     const older = entries[PAGE]?.record_number;
     return html`<section class="card">${table('stacked', [say('Zeit', 'Time'), say('Stufe', 'Level'), say('Ereignis', 'Event')], rows)}</section>
@@ -29,7 +30,7 @@ ${older !== undefined && html`<a rel="next" href="${link('/log', { from: String(
   },
 };
 
-function levelBadge({ say }: Language, entry: HanLogEntry): Markup {
+function levelBadge({ say }: Language, entry: LogRecord): Markup {
   const severity = severityOf(entry);
   if (severity === 6) return badge('plain', 'Info');
   return severity === 4 ? badge('warn', say('Warnung', 'Warning')) : badge('bad', say('Fehler', 'Error'));
