@@ -23,6 +23,7 @@ export const COMMANDS: Readonly<Record<string, string>> = {
   train: "practise the administrator's job in checked exercises",
   fleet: 'run many gateways at once',
   firmware: 'build and inspect signed firmware images',
+  credentials: 'show the logins of the home network, or export one for a browser',
   init: 'manufacture and personalise a gateway and its PKI without starting anything',
   gateway: 'run the gateway alone',
   'security-module': "run the gateway's security module alone",

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { hanDeviceProfile } from '../firmware/han-device-profile.ts';
 import { evaluationProfile } from './evaluation.ts';
 import { meterProfile } from './meter.ts';
 import { controlBoxProfile, proxyProfile } from './proxy.ts';
@@ -16,6 +17,7 @@ export const PROFILE_SCHEMAS = {
   technician: technicianProfile,
   cls: controlBoxProfile,
   proxy: proxyProfile,
+  'han-device': hanDeviceProfile,
   settings: settingsProfile,
   crl: crlProfile,
 } as const;

@@ -39,3 +39,23 @@ export const TELEGRAM_FOREIGN: AuditEvent = {
   summary: 'Telegrams of meters that are not paired were dropped',
   repeats: ROUTINE,
 };
+
+export const FEED_CONNECTED: AuditEvent = {
+  type: 'wmbus.feed-connected',
+  logs: ['system'],
+  level: 'info',
+  outcome: 'success',
+  sfr: [],
+  summary: "The gateway subscribed to a radio receiver's MQTT topic",
+  repeats: FLOOD,
+};
+
+export const FEED_LOST: AuditEvent = {
+  type: 'wmbus.feed-lost',
+  logs: ['system'],
+  level: 'warning',
+  outcome: 'failure',
+  sfr: [],
+  summary: "The radio receiver's MQTT broker cannot be reached",
+  repeats: ROUTINE,
+};

@@ -1,0 +1,180 @@
+import { rmSync } from 'node:fs';
+import type { Announce, Happening } from '../base/happening.ts';
+import { HttpServer } from '../base/http-server.ts';
+import { LabClock } from '../base/lab-clock.ts';
+import type { Network } from '../base/network.ts';
+import { InputError } from '../base/rejection.ts';
+import { Signal } from '../base/signal.ts';
+import { socketNetwork } from '../base/sockets.ts';
+import type { Assembly } from '../gateway/assembly.ts';
+import type { Written } from '../gateway/audit/audit.ts';
+import { Gateway } from '../gateway/gateway.ts';
+import type { Administrator } from '../peers/admin/administrator.ts';
+import type { Emt } from '../peers/emt/emt.ts';
+import type { Meters } from '../peers/meters/meters.ts';
+import { MAX_BODY_BYTES } from '../protocol/cosem/body.ts';
+import type { Operation } from '../protocol/management/operation.ts';
+import { boardFor } from './board.ts';
+import type { LabDirectory } from './directory.ts';
+import { LAB_INFO_FILE, type LabInfo, labInfo } from './lab-info.ts';
+import { keepTime, occupy } from './occupancy.ts';
+import { installSite, startLabAdministrator, startLabEmt, startLabMeters } from './parties.ts';
+import type { World } from './world.ts';
+
+export const PARTIES = ['admin', 'emt', 'meters', 'cls'] as const;
+export type Party = (typeof PARTIES)[number];
+
+export interface LabSetup {
+  /** Parties whose place is left to the user's own. */
+  readonly without?: readonly Party[];
+  /** Parts of the gateway to swap. */
+  readonly assembly?: Partial<Assembly>;
+  /** Wraps the sockets of every party, to tap or disturb the links. */
+  readonly cabling?: (network: Network, clock: LabClock) => Network;
+}
+
+/** Readings, refusals and reports since the lab was started or resumed; log records over the gateway's life. */
+export interface LabSummary {
+  readonly readings: number;
+  readonly rejected: number;
+  readonly reports: { readonly sent: number; readonly verified: number };
+  readonly logs: { readonly system: number; readonly consumer: number; readonly calibration: number };
+}
+
+/** A gateway and the parties around it, on one clock, which starts paused. */
+export class Lab implements World {
+  readonly directory: LabDirectory;
+  readonly clock: LabClock;
+  readonly network: Network;
+  readonly gateway: Gateway;
+  readonly happenings: Signal<Happening> = new Signal();
+  readonly announce: Announce = (happening) => this.happenings.emit({ at: this.clock.now(), ...happening });
+  readonly durable = (): boolean => this.clock.speed === 'real';
+  readonly #without: readonly Party[];
+  readonly #cleanUps: (() => unknown)[] = [];
+  #admin: Administrator | undefined;
+  #emt: Emt | undefined;
+  #meters: Meters | undefined;
+  #sentBefore = 0;
+  #consoleUrl: string | undefined;
+  #stopping: Promise<void> | undefined;
+
+  constructor(directory: LabDirectory, now: number, { without = [], assembly, cabling }: LabSetup = {}) {
+    const clock = new LabClock(now);
+    const network = cabling?.(socketNetwork(clock), clock) ?? socketNetwork(clock);
+    const http = new HttpServer(MAX_BODY_BYTES);
+    this.directory = directory;
+    this.clock = clock;
+    this.network = network;
+    this.#without = without;
+    this.gateway = new Gateway(boardFor(directory, { clock, network, http, durable: this.durable }), assembly);
+    this.gateway.trace.on((written) => this.announce(asHappening(written)));
+  }
+
+  get admin(): Administrator {
+    return this.#admin ?? absent('admin');
+  }
+
+  get emt(): Emt {
+    return this.#emt ?? absent('emt');
+  }
+
+  /** With `without: ['meters']` there are none at first, but some can be attached. */
+  get meters(): Meters {
+    return this.#meters ?? absent('meters');
+  }
+
+  get info(): LabInfo {
+    return labInfo(this.directory, this.#consoleUrl);
+  }
+
+  has(party: Party): boolean {
+    return !this.#without.includes(party);
+  }
+
+  /** The WAN peers come first, so that the gateway finds them, and the meters last, so that they find the gateway. */
+  async start(): Promise<void> {
+    const { directory } = this;
+    try {
+      this.onStop(occupy(directory));
+      this.#withdraw();
+      this.onStop(() => this.#withdraw());
+      this.onStop(keepTime(directory, this.clock));
+      if (this.has('admin')) this.#admin = this.#own(await startLabAdministrator(this));
+      if (this.has('emt')) this.#emt = this.#own(await startLabEmt(this));
+      this.onStop(() => this.gateway.stop());
+      await this.gateway.start();
+      this.#sentBefore = this.gateway.figures().reports.sent;
+      await this.clock.settle();
+      if (this.has('admin')) await this.clock.run(installSite(this.admin, directory));
+      this.#meters = this.#own(await startLabMeters(this, this.has('meters') ? undefined : []));
+      await this.clock.settle();
+    } catch (error) {
+      await this.stop();
+      throw error;
+    }
+  }
+
+  /** Writes `lab.json`, which tells clients that the lab is ready for them. */
+  publish(consoleUrl?: string): void {
+    this.#consoleUrl = consoleUrl;
+    this.directory.write(LAB_INFO_FILE, `${JSON.stringify(this.info, null, 2)}\n`);
+  }
+
+  /** Has the administrator ask the gateway. A paused clock moves only if the answer has to wait for it. */
+  call<Input, Output, Written>(operation: Operation<Input, Output, Written>, input: NoInfer<Written>): Promise<Output> {
+    const answer = this.admin.call(this.directory.gatewayId, operation, input);
+    return this.clock.speed === 'paused' ? this.clock.run(answer) : answer;
+  }
+
+  summary(): LabSummary {
+    const { readings, rejected, reports, logs } = this.gateway.figures();
+    return {
+      readings,
+      rejected,
+      reports: { sent: Math.max(reports.sent - this.#sentBefore, 0), verified: this.#emt?.verified ?? 0 },
+      logs,
+    };
+  }
+
+  /** Clean-ups run one after the other, newest first. */
+  onStop(cleanUp: () => unknown): void {
+    this.#cleanUps.push(cleanUp);
+  }
+
+  stop(): Promise<void> {
+    this.#stopping ??= this.#shutDown();
+    return this.#stopping;
+  }
+
+  async #shutDown(): Promise<void> {
+    this.clock.halt();
+    const failures: unknown[] = [];
+    for (const cleanUp of this.#cleanUps.reverse()) {
+      try {
+        await cleanUp();
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    if (failures.length > 0) throw failures[0];
+  }
+
+  #own<T extends { close(): unknown }>(party: T): T {
+    this.onStop(() => party.close());
+    return party;
+  }
+
+  #withdraw(): void {
+    rmSync(this.directory.file(LAB_INFO_FILE), { force: true });
+  }
+}
+
+function asHappening({ record }: Written): Omit<Happening, 'at'> {
+  const tone = record.outcome === 'failure' ? 'refusal' : 'detail';
+  return { party: 'gateway', kind: record.event_type, text: record.message, tone };
+}
+
+function absent(party: Party): never {
+  throw new InputError('lab.without', `this lab runs without its own ${party}`);
+}

@@ -1,0 +1,70 @@
+import type { Administrator } from '../peers/admin/administrator.ts';
+import { type Emt, startEmt } from '../peers/emt/emt.ts';
+import { type Meters, startMeters } from '../peers/meters/meters.ts';
+import { loadTestPki } from '../pki/test-pki.ts';
+import { applyProfiles } from '../protocol/management/profiles.ts';
+import { startAdministrator } from './admin.ts';
+import type { LabDirectory } from './directory.ts';
+import { siteProfiles } from './site-profiles.ts';
+import type { World } from './world.ts';
+
+const SITE_INSTALLED = 'admin/site-installed';
+
+export async function startLabAdministrator(world: World): Promise<Administrator> {
+  const { directory, clock, network, announce } = world;
+  const { admin } = await startAdministrator({
+    clock,
+    network,
+    announce,
+    directory: directory.file('admin'),
+    credentials: directory.triple('admin'),
+    pki: loadTestPki(directory.file('pki')),
+    listen: {
+      management: directory.address('management'),
+      adminService: directory.address('adminService'),
+      ntp: directory.address('ntp'),
+    },
+  });
+  const { tls, sig, enc } = directory.gatewayCertificates;
+  admin.gateways.enrol({
+    id: directory.gatewayId,
+    wakeup: directory.address('wakeup'),
+    certificates: { tls, sig, enc },
+  });
+  return admin;
+}
+
+/** Gives a new gateway the site's profiles, once: later changes are the user's, and stay. */
+export async function installSite(admin: Administrator, directory: LabDirectory): Promise<void> {
+  if (directory.manifest.configuredBy !== 'administrator' || directory.has(SITE_INSTALLED)) return;
+  await admin.call(directory.gatewayId, applyProfiles, { profiles: siteProfiles(directory) });
+  directory.write(SITE_INSTALLED, '');
+}
+
+export function startLabEmt({ directory, clock, network, announce, durable }: World): Promise<Emt> {
+  const own = {
+    directory: directory.file('emt'),
+    address: directory.address('infoReport'),
+    credentials: directory.triple('emt'),
+  };
+  return startEmt({ ...own, clock, network, announce, durable, trust: directory.trust });
+}
+
+export function startLabMeters(
+  { directory, clock, network, announce }: World,
+  meters = directory.site.meters,
+): Promise<Meters> {
+  const { seed, start, site } = directory.manifest;
+  const endpoints = { wmbus: directory.address('wmbus'), hdlc: directory.address('hdlc') };
+  return startMeters({
+    clock,
+    network,
+    announce,
+    seed,
+    start,
+    endpoints,
+    meters,
+    bus: site.gateway.bus,
+    directory: directory.file('meters'),
+  });
+}
