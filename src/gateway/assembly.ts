@@ -15,6 +15,7 @@ import { certificateCheck } from './profiles/certificate-check.ts';
 import { Configuration } from './profiles/configuration.ts';
 import { Services } from './services.ts';
 import { openStore } from './store/sealed-store.ts';
+import { capacityOf } from './system/flash.ts';
 import { SYSTEM_PARTS } from './system/parts.ts';
 import { DeviceState } from './system/state.ts';
 import { queueAlarms } from './wan/delivery.ts';
@@ -59,7 +60,7 @@ export async function assemble(hardware: Hardware, assembly: Assembly, boot: Boo
     await module.unlock(hardware.modulePin);
     store = await assembly.openStore({ file: hardware.storeFile, module, durable: hardware.durable });
     const { gatewayId } = readIdentity(store);
-    const audit = assembly.createAudit(store, clock, gatewayId);
+    const audit = assembly.createAudit(store, clock, gatewayId, () => capacityOf('calibration-log', boot.chassis));
     const configuration = new Configuration(store, audit);
     const state = new DeviceState(audit, () => configuration.all('consumer').map(({ id }) => id));
     const identity = new Identity({ store, module, clock, state, configuration });

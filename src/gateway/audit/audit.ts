@@ -29,7 +29,13 @@ export interface Audit {
   readonly written: Subscribable<Written>;
 }
 
-export function createAudit(store: Store, clock: Clock, gatewayId: string): Audit {
+/** `calibrationRoom` gives the number of records that the calibration log can hold. */
+export function createAudit(
+  store: Store,
+  clock: Clock,
+  gatewayId: string,
+  calibrationRoom: () => number = () => Infinity,
+): Audit {
   const occurred = new Signal<{ event: AuditEvent; details: EventDetails }>();
   const written = new Signal<Written>();
   const logbook = (log: LogId): Logbook => new Logbook(store, log);
@@ -48,7 +54,10 @@ export function createAudit(store: Store, clock: Clock, gatewayId: string): Audi
     const append = (log: LogId, more: Partial<LogRecord> = {}): void =>
       written.emit({ event, log, record: logbook(log).append({ ...fields, ...more }) });
     store.transaction(() => {
-      for (const log of event.logs) if (log !== 'consumer') append(log);
+      if (event.logs.includes('system')) append('system');
+      // FAU_STG.4/CAL: a full calibration log ignores events, and the gateway stops working.
+      if (event.logs.includes('calibration') && logbook('calibration').written < calibrationRoom())
+        append('calibration');
       for (const consumer of event.logs.includes('consumer') ? new Set(details.consumers) : []) {
         if (consumer === undefined) continue;
         const german = details.german && printable(details.german, 2000);

@@ -1,4 +1,4 @@
-import { parseInstant } from '../../base/time.ts';
+import { Rejection } from '../../base/rejection.ts';
 import type { Series, Store } from '../store/store.ts';
 import type { LogRecord } from './log-record.ts';
 
@@ -24,9 +24,11 @@ const BATCH = 512;
 
 /** One log. Records can be added and read; only age takes them out again. */
 export class Logbook {
+  readonly #id: LogId;
   readonly #records: Series<LogRecord>;
 
   constructor(store: Store, id: LogId) {
+    this.#id = id;
     this.#records = store.series(`log/${id}`);
   }
 
@@ -58,10 +60,12 @@ export class Logbook {
   }
 
   /** Deletes the records before `instant`, except the newest, which carries the numbering. Returns how many went. */
-  deleteBefore(instant: number): number {
+  deleteBefore(instant: number, atMost: number = Infinity): number {
+    if (this.#id === 'calibration') throw new Rejection('log.permanent', 'nothing is deleted from the calibration log');
     let kept = this.written;
+    let left = atMost;
     for (const record of this.#from(undefined, false)) {
-      if (parseInstant(record.datetime) < instant) continue;
+      if (Date.parse(record.datetime) < instant && left-- > 0) continue;
       kept = record.record_number;
       break;
     }

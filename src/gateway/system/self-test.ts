@@ -4,6 +4,7 @@ import { HOUR } from '../../base/time.ts';
 import { restart, runSelfTest, type SelfTestResult } from '../../protocol/management/device.ts';
 import { SELF_TEST_FAILED, SELF_TEST_PASSED } from '../audit/events/system.ts';
 import type { Context, Part } from '../context.ts';
+import { RUNNING_FIRMWARE } from './firmware/running.ts';
 
 export type Occasion = 'boot' | 'periodic' | 'requested';
 
@@ -30,6 +31,14 @@ export const selfTest: Part = {
       name: 'security-module',
       secureState: 'security-module',
       run: (occasion) => (occasion === 'periodic' ? module.random(1) : module.selfTest()).then(() => []),
+    });
+    context.addSelfCheck({
+      name: 'firmware',
+      secureState: 'firmware',
+      async run() {
+        await context.services.find(RUNNING_FIRMWARE)?.check();
+        return [];
+      },
     });
     context.serve(runSelfTest, (_input, { identity }) => runChecks(context, 'requested', identity));
     context.serve(restart, (_input, { identity }) => {

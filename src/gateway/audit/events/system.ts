@@ -1,3 +1,4 @@
+import { DAY } from '../../../base/time.ts';
 import { type AuditEvent, ROUTINE } from '../event.ts';
 
 export const STARTED: AuditEvent = {
@@ -78,11 +79,12 @@ export const INTEGRITY_VIOLATED: AuditEvent = {
 
 export const TIME_SYNCHRONISED: AuditEvent = {
   type: 'time.synchronised',
-  logs: ['system'],
+  logs: ['system', 'calibration'],
   level: 'info',
   outcome: 'success',
   sfr: ['FPT_STM.1'],
   summary: "The clock was compared with the administrator's, and corrected if need be",
+  repeats: { burst: 4, window: DAY },
 };
 
 export const TIME_SYNC_FAILED: AuditEvent = {

@@ -1,4 +1,5 @@
 import type { Clock, Timer } from '../../../base/clock.ts';
+import { Signal } from '../../../base/signal.ts';
 import type { Chassis, Rtc } from '../chassis.ts';
 
 interface Pending {
@@ -9,6 +10,8 @@ interface Pending {
 
 /** The gateway's own time: the true time plus its oscillator's offset and drift. Timers follow when it is set. */
 export class DeviceClock implements Clock {
+  /** By how much the hands were moved. */
+  readonly jumped: Signal<number> = new Signal();
   readonly #pending = new Set<Pending>();
   readonly #trueTime: Clock;
   readonly #chassis: Chassis;
@@ -46,6 +49,7 @@ export class DeviceClock implements Clock {
     const { rtc } = this.#chassis.condition;
     const since = this.#trueTime.now();
     this.#chassis.change({ rtc: { ...rtc, ...change, since, offset: shownAt(since, rtc) - since + Math.round(step) } });
+    if (step !== 0) this.jumped.emit(step);
   }
 
   #plan(pending: Pending): void {
