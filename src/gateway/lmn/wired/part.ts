@@ -26,7 +26,7 @@ export const wiredLmn: Part = {
 
   async start(context) {
     const { hardware, audit } = context;
-    const settings = DEFAULT_BUS;
+    const settings = hardware.busSettings ?? DEFAULT_BUS;
     const host: WiredHost = {
       ...context,
       bus: new BusKeeper(context.scope, settings),
