@@ -124,3 +124,31 @@ test.each([
 ])('%j is a wrong call', async (argv, cause) => {
   expect(await smgw(argv)).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
 });
+
+test('meters come from a file, and its mistakes are placed', async () => {
+  const directory = scratchDirectory();
+  const file = join(directory, 'meters.yaml');
+  const run = (load: string) => {
+    writeFileSync(file, `meters:\n  - { id: 7EMU0100000001, link: wmbus, key: ${KEY}, load: ${load} }\n`);
+    return smgw([
+      'meter',
+      '--file',
+      file,
+      '--start',
+      '2026-01-01',
+      '--speed',
+      'max',
+      '--for',
+      '1h',
+      '--fault',
+      'fatal-error',
+    ]);
+  };
+  writeFileSync(join(directory, 'gas.csv'), 'time,reading (m3)\n2026-01-01T00:00Z,10\n2026-01-01T02:00Z,11\n');
+  const report = await smgw(['pair', ...GAS, '--json', '-'], { stdin: (await run('{ csv: gas.csv }')).stdout });
+  expect(codes(report)).toEqual(['pair.fatal-error']);
+  expect(await run('{ csv: gas.csv, unit: pints }')).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/meters.yaml:2:.*unit.*m3/),
+  });
+});

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { parseAddress } from '../../base/address.ts';
-import { systemClock } from '../../base/clock.ts';
+import { type Clock, sleep, systemClock } from '../../base/clock.ts';
 import type { Announce } from '../../base/happening.ts';
 import { LabClock, parseSpeed, type Speed } from '../../base/lab-clock.ts';
 import { InputError } from '../../base/rejection.ts';
@@ -9,23 +9,27 @@ import { formatInstant, parseDuration, parseInstant } from '../../base/time.ts';
 import { DEFAULT_TOPIC } from '../../lab/meters/mqtt.ts';
 import { startMeters } from '../../peers/meters/meters.ts';
 import {
+  checkFault,
   FAULTS_OF_BOTH_LINKS,
   type FaultSettings,
   LOAD_MODELS,
   LOAD_UNITS,
   WIRELESS_FAULTS,
 } from '../../peers/meters/settings.ts';
-import { EXAMPLE_KEY, parseBusSettings, parseFault } from '../meter/flags.ts';
+import { EXAMPLE_KEY, LOAD_FLAGS, MAX_METERS, parseBusSettings, parseFault } from '../meter/flags.ts';
 import { type LineUpFlags, lineUp } from '../meter/line-up.ts';
 import { type LinkFlags, wiredEndpoint, wirelessEndpoint } from '../meter/links.ts';
 import { examples, parsedBy, wholeNumber } from '../options.ts';
 import type { Terminal } from '../terminal.ts';
 
 interface Options extends LineUpFlags, LinkFlags {
+  readonly fault?: readonly FaultSettings[];
   readonly start?: number;
   readonly speed: Speed;
   readonly for?: number;
 }
+
+const METER_FLAGS = ['id', 'link', 'key', 'count', 'interval', 'load', ...LOAD_FLAGS];
 
 export function define(command: Command, terminal: Terminal): void {
   const addFault = (text: string, faults: FaultSettings[] = []): FaultSettings[] => [
@@ -39,9 +43,20 @@ export function define(command: Command, terminal: Terminal): void {
       new Option('--link <link>', 'default: hdlc with --hdlc or --serial, else wmbus').choices(['wmbus', 'hdlc']),
     )
     .option('--key <hex>', `32 hex digits (default: ${EXAMPLE_KEY})`)
-    .option('--count <n>', 'this many meters, with rising serial numbers', wholeNumber(1, 10_000))
+    .option('--count <n>', 'this many meters, with rising serial numbers', wholeNumber(1, MAX_METERS))
     .option('--interval <duration>', 'between telegrams (default: 10s)')
     .option('--fault <fault>', 'see below; may be repeated', addFault)
+    .addOption(
+      new Option('--file <file>', 'take the list "meters" of a YAML or JSON file, such as a site').conflicts(
+        METER_FLAGS,
+      ),
+    )
+    .addOption(
+      new Option('--dir <dir>', 'be the meters of the lab that runs there --without meters').conflicts([
+        ...METER_FLAGS,
+        'file',
+      ]),
+    )
     .option('--state <dir>', 'where meters keep their pairings across restarts')
     .optionsGroup('Load:')
     .option('--load <model|file>', `${LOAD_MODELS.join(', ')}, or a CSV file (default: household)`)
@@ -88,6 +103,7 @@ export function define(command: Command, terminal: Terminal): void {
         'smgw meter --speed max --for 1h --interval 15m',
         'smgw meter --wmbus 127.0.0.1:7101 --id 1EMU0100000007 --pv 8 --fault lost,rate=0.1',
         'smgw meter --hdlc 127.0.0.1:7102 --count 32 --state meters',
+        'smgw meter --dir smgw-lab --fault tampering,from=1m',
       ),
     )
     .action((options: Options) => runMeters(options, terminal));
@@ -100,8 +116,9 @@ Faults:
   Add ,from=1m ,until=2h ,rate=0.1 or ,delay=5s to say when, how often and how late.`;
 
 async function runMeters(options: Options, terminal: Terminal): Promise<void> {
-  const { meters: settings, endpoints, start, ...environment } = lineUp(options);
-  const flags = { ...endpoints, ...options };
+  const clock = new LabClock(options.start ?? systemClock.now());
+  const { meters: settings, links, start = clock.now(), ...environment } = lineUp(options);
+  const flags = { ...links, ...options };
   const has = (link: string): boolean => settings.some((meter) => meter.link === link);
   if (has('hdlc') && options.speed !== 'real') {
     throw new InputError(
@@ -109,35 +126,38 @@ async function runMeters(options: Options, terminal: Terminal): Promise<void> {
       "a wired meter answers in its master's time: leave out --speed, or use smgw lab",
     );
   }
-  const clock = new LabClock(options.start ?? systemClock.now());
-  const prints = has('wmbus') && !flags.wmbus && flags.mqtt === undefined;
-  const announce: Announce = (happening) => {
-    if (happening.kind === 'meter.unheard') terminal.refused();
-    if (happening.tone === 'detail' && (prints || options.speed !== 'real')) return;
-    const at = formatInstant(clock.now());
-    if (options.json) terminal.json({ at, ...happening });
-    else terminal.note(`${at}  ${happening.text}`);
-  };
+  for (const fault of options.fault ?? []) checkFault(fault, has('wmbus') ? 'wmbus' : 'hdlc');
   const hdlc = has('hdlc') ? await wiredEndpoint(flags) : undefined;
   const wmbus = has('wmbus') ? await wirelessEndpoint(flags, clock, terminal) : undefined;
   const meters = await startMeters({
     ...environment,
     clock,
+    start,
     network: socketNetwork(),
-    announce,
-    start: start ?? clock.now(),
-    bus: options.bus,
+    announce: announcer(flags, clock, terminal),
+    bus: flags.bus,
     endpoints: { wmbus, hdlc },
     meters: settings,
+    faults: options.fault,
   });
-  terminal.note(
-    `${settings.length === 1 ? `${settings[0]?.id} runs` : `${settings.length} meters run`}${options.for === undefined ? '; stop with Ctrl-C' : ''}`,
-  );
-  const ended = new Promise<void>(
-    (resolve) => options.for !== undefined && clock.at(clock.now() + options.for + 1, resolve),
-  );
+  const running = settings.length === 1 ? `${settings[0]?.id} runs` : `${settings.length} meters run`;
+  terminal.note(options.for === undefined ? `${running}; stop with Ctrl-C` : running);
+  // One millisecond more lets the telegrams of the last instant out.
+  const ended = options.for === undefined ? [] : [sleep(clock, options.for + 1)];
   clock.speed = options.speed;
-  await Promise.race([ended, terminal.streams.interrupted()]);
+  await Promise.race([...ended, terminal.streams.interrupted()]);
   clock.halt();
   await meters.close();
+}
+
+/** Routine traffic is told only in real time, and not where the telegrams themselves are printed. */
+function announcer({ wmbus, mqtt, speed, json }: Options, clock: Clock, terminal: Terminal): Announce {
+  const tellsRoutine = speed === 'real' && (wmbus ?? mqtt) !== undefined;
+  return (happening) => {
+    if (happening.kind === 'meter.unheard') terminal.refused();
+    if (happening.tone === 'detail' && !tellsRoutine) return;
+    const at = formatInstant(clock.now());
+    if (json) terminal.json({ at, ...happening });
+    else terminal.note(`${at}  ${happening.text}`);
+  };
 }

@@ -11,6 +11,8 @@ import {
 } from '../../peers/meters/settings.ts';
 import { type BusSettings, busSettingsSchema } from '../../protocol/hdlc/bus-settings.ts';
 
+export const MAX_METERS = 10_000;
+
 /** The key of the examples in OMS volume 2, annex N. */
 export const EXAMPLE_KEY = '000102030405060708090A0B0C0D0E0F';
 
@@ -22,14 +24,13 @@ export type MeterFlags = {
 } & {
   readonly link?: MeterSettings['link'];
   readonly count?: number;
-  readonly fault?: readonly FaultSettings[];
 };
 
 /** One meter, or `count` of them with rising serial numbers. */
 export function metersFromFlags(flags: MeterFlags, usualLink: MeterSettings['link']): MeterSettings[] {
-  const { link = usualLink, key = EXAMPLE_KEY, interval = '10s', count = 1, fault: faults } = flags;
+  const { link = usualLink, key = EXAMPLE_KEY, interval = '10s', count = 1 } = flags;
   const { id = link === 'hdlc' ? '1EMU0100000001' : '7EMU0100000001' } = flags;
-  const first = checked(meterSchema, { id, link, key, interval, faults, load: loadFromFlags(flags) });
+  const first = checked(meterSchema, { id, link, key, interval, load: loadFromFlags(flags) });
   const parts = parseDeviceId(first.id);
   if (parts.serial + count > 1e8)
     throw new InputError('flag.invalid', `${count} serial numbers do not fit after ${first.id}`);

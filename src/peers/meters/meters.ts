@@ -5,7 +5,7 @@ import type { Network } from '../../base/network.ts';
 import { InputError } from '../../base/rejection.ts';
 import type { BusSettings } from '../../protocol/hdlc/bus-settings.ts';
 import { Meter, type MeterEnvironment } from './meter.ts';
-import type { MeterSettings } from './settings.ts';
+import { type FaultSettings, type MeterSettings, suitsLink } from './settings.ts';
 import type { Parameters } from './wired/sml-server.ts';
 import { WiredBus, type WiredBusOptions } from './wired/wired-bus.ts';
 import { type Radio, TcpRadio } from './wireless/radio.ts';
@@ -17,6 +17,8 @@ export interface MetersOptions extends MeterEnvironment {
   /** Only the links that have a meter need one. A `Radio` is closed with the meters. */
   readonly endpoints: { readonly wmbus?: Address | Radio; readonly hdlc?: WiredBusOptions['endpoint'] };
   readonly meters: readonly MeterSettings[];
+  /** Further faults for every meter whose link can have them. Their durations count from when it is attached. */
+  readonly faults?: readonly FaultSettings[];
   readonly bus?: BusSettings;
   /** Further SML objects of a wired meter, such as those that take firmware. */
   readonly parameters?: (meter: Meter) => Parameters | undefined;
@@ -59,10 +61,11 @@ export class Meters {
 
   /** Puts a further meter on its link. The durations in its faults count from `start`. */
   attach(settings: MeterSettings, start: number = this.#options.clock.now()): Meter {
-    const { clock, announce, parameters } = this.#options;
+    const { clock, announce, parameters, faults = [] } = this.#options;
     if (this.#meters.has(settings.id))
       throw new InputError('meter.duplicate', `there are two meters with the id ${settings.id}`);
     const meter = new Meter(settings, { ...this.#options, start });
+    for (const fault of faults) if (suitsLink(fault, settings.link)) meter.addFault(fault);
     if (settings.link === 'hdlc') this.#wiredBus().attach(meter, parameters?.(meter));
     else {
       const wireless = new WirelessMeter(meter, this.#air(), clock, announce);

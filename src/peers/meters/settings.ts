@@ -118,9 +118,13 @@ const TAKERS: Readonly<Record<'rate' | 'delay', readonly FaultKind[]>> = {
   delay: ['late', 'restart'],
 };
 
+export function suitsLink({ kind }: FaultSettings, link: 'wmbus' | 'hdlc'): boolean {
+  return link === 'wmbus' || !WIRELESS_FAULTS.some((wireless) => wireless === kind);
+}
+
 export function checkFault(fault: FaultSettings, link: 'wmbus' | 'hdlc'): void {
   const { kind, from, until } = fault;
-  if (link === 'hdlc' && WIRELESS_FAULTS.some((wireless) => wireless === kind)) {
+  if (!suitsLink(fault, link)) {
     throw new InputError('fault.invalid', `only a wireless meter can have the fault ${kind}`);
   }
   for (const field of ['rate', 'delay'] as const) {
