@@ -5,6 +5,7 @@ import { HttpServer } from '../../base/http-server.ts';
 import type { Network } from '../../base/network.ts';
 import { codeOf, Rejection } from '../../base/rejection.ts';
 import { Scope } from '../../base/scope.ts';
+import { Signal } from '../../base/signal.ts';
 import type { Triple } from '../../pki/test-pki.ts';
 import { tlsContext } from '../../pki/tls.ts';
 import { type Trust, TrustStore } from '../../pki/validation.ts';
@@ -24,6 +25,7 @@ import { openDatabase } from './database.ts';
 import { Forwarding } from './forwarding.ts';
 import { Gateways } from './gateways.ts';
 import { listenForGateways, type Reception } from './listeners.ts';
+import type { IssuedCertificate } from './renewal.ts';
 import { AdminService, type ServiceRequest } from './service.ts';
 import { ntpRoute, serveNtp } from './time-service.ts';
 
@@ -46,6 +48,8 @@ export class Administrator {
   readonly channels: Channels;
   readonly service: AdminService;
   readonly control: Control = new Control();
+  /** Fires for each certificate that a gateway has put to use. */
+  readonly renewed: Signal<IssuedCertificate & { readonly gatewayId: string }> = new Signal();
   /** Features set their timers here, and hand over what they open. */
   readonly scope: Scope;
   readonly directory: string | undefined;

@@ -42,4 +42,5 @@ export async function installRenewed(
     throw error;
   });
   admin.gateways.learn(gatewayId, { enc });
+  for (const certificate of issued) admin.renewed.emit({ gatewayId, ...certificate });
 }

@@ -32,14 +32,20 @@ export function devicePath(gatewayId: string): string {
   return `${COSEM_ROOT}/ldevs/${logicalDeviceName(gatewayId)}`;
 }
 
+/** A caller's input after its schema, or an `InputError` that names the field. */
+export function checked<Input>(schema: z.ZodType<Input>, written: unknown): Input {
+  const parsed = schema.safeParse(written);
+  if (parsed.success) return parsed.data;
+  throw invalidInput(parsed.error, InputError);
+}
+
 /** Checks a caller's input and lays it out. */
 export function requestFor<Input, Written>(
   operation: Operation<Input, unknown, Written>,
   written: Written,
 ): ResourceRequest {
-  const parsed = operation.input.safeParse(written);
-  if (!parsed.success) throw invalidInput(parsed.error, InputError);
-  const fields = new Map(Object.entries(parsed.data ?? {}).filter(([, value]) => value !== undefined));
+  const input = checked(operation.input, written);
+  const fields = new Map(Object.entries(input ?? {}).filter(([, value]) => value !== undefined));
   const path = operation.path.replace(/\{(\w+)\}/g, (_all, name: string) => {
     const segment = encodeURIComponent(String(fields.get(name)));
     fields.delete(name);

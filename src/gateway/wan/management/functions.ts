@@ -1,4 +1,3 @@
-import { packageVersion } from '../../../base/package.ts';
 import { Rejection } from '../../../base/rejection.ts';
 import { formatInstant, parseInstant } from '../../../base/time.ts';
 import { readStatus } from '../../../protocol/management/device.ts';
@@ -13,15 +12,16 @@ import {
 import { describeProfile, PROFILE_KINDS, withoutSecrets } from '../../../protocol/profiles/profile.ts';
 import type { Context } from '../../context.ts';
 import type { Change } from '../../profiles/configuration.ts';
+import { RUNNING_FIRMWARE } from '../../system/firmware/running.ts';
 
 /** ST 7.5: monitoring, and the management of devices, users, profiles, certificates of others and settings. */
 export function serveFunctions(context: Context): void {
-  const { gatewayId, state, clock } = context;
+  const { gatewayId, state, clock, services } = context;
   context.serve(readStatus, () => ({
     gatewayId,
     state: state.mode,
     causes: [...state.causes],
-    firmware: packageVersion(),
+    firmware: services.find(RUNNING_FIRMWARE)?.version ?? 'none',
     time: formatInstant(clock.now()),
     timeValid: state.timeValid,
   }));

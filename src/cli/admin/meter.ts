@@ -1,0 +1,94 @@
+import { type Command, Option } from 'commander';
+import { normaliseDeviceId } from '../../base/device-id.ts';
+import { formatDuration, parseDuration } from '../../base/time.ts';
+import { checked } from '../../protocol/cosem/resource.ts';
+import { listProfiles, readProfile } from '../../protocol/management/profiles.ts';
+import { evaluationProfile, needsOf } from '../../protocol/profiles/evaluation.ts';
+import { type MeterProfile, meterProfile } from '../../protocol/profiles/meter.ts';
+import type { ProfileName, WrittenProfile } from '../../protocol/profiles/profile.ts';
+import { changeProfiles } from '../admin-changes.ts';
+import type { AdminSession } from '../admin-session.ts';
+import { examples, parsedBy } from '../options.ts';
+
+const PERIODS = ['15m', '30m', '1h', '2h', '3h', '6h', '12h'];
+
+const ADD_EXAMPLE = 'smgw admin meter add --id 7ELS3312345678 --link wmbus --key 000102030405060708090A0B0C0D0E0F';
+
+export function define(admin: Command, session: AdminSession): void {
+  const meter = admin
+    .command('meter')
+    .description('pair, list and remove meters')
+    .addHelpText('after', examples(ADD_EXAMPLE));
+  const id = (): Option =>
+    new Option('--id <id>', 'as printed on the meter').argParser(parsedBy(normaliseDeviceId)).makeOptionMandatory();
+
+  meter
+    .command('add')
+    .description(
+      'pair a meter, or replace its profile. If nothing evaluates it yet, its readings go to the market participant',
+    )
+    .addOption(id())
+    .addOption(new Option('--link <link>', 'wireless or wired').choices(['wmbus', 'hdlc']).makeOptionMandatory())
+    .requiredOption('--key <hex>', "the meter's master key, 32 hex digits")
+    .option('--consumer <id>', 'whose meter it is')
+    .option('--name <text>', 'a name for people')
+    .option('--interval <duration>', 'how often it sends, or is asked (default: 15m)')
+    .option('--obis <codes...>', 'the registers to take (default: all)')
+    .option('--no-series', 'only pair it; install no evaluation profile')
+    .addHelpText('after', examples(ADD_EXAMPLE))
+    .action(async ({ series, ...fields }: { series: boolean }) => {
+      const profile = checked(meterProfile, { kind: 'meter', ...fields });
+      await changeProfiles(session, [profile, ...(series ? await seriesFor(session, profile) : [])]);
+    });
+
+  meter
+    .command('list')
+    .description('list the paired meters')
+    .addHelpText('after', examples('smgw admin meter list'))
+    .action(async () => {
+      const columns = ['id', 'link', 'interval', 'consumer', 'name'].map((field) => [
+        field.toUpperCase(),
+        (profile: Record<string, unknown>) => String(profile[field] ?? ''),
+      ]);
+      session.list(await readAll(session, 'meter'), Object.fromEntries(columns), 'No meter is paired.');
+    });
+
+  meter
+    .command('remove')
+    .description('remove a meter and its key, and the series that "meter add" installed for it')
+    .addOption(id())
+    .addHelpText('after', examples('smgw admin meter remove --id 7ELS3312345678'))
+    .action(async ({ id: meterId }: { id: string }) => {
+      const { profiles } = await session.call(listProfiles, { kind: 'evaluation' });
+      const series = profiles.filter((found) => found.id === seriesId(meterId)).map(({ kind, id }) => ({ kind, id }));
+      await changeProfiles(session, [], [...series, { kind: 'meter', id: meterId }]);
+    });
+}
+
+function seriesId(meterId: string): string {
+  return `series-${meterId.toLowerCase()}`;
+}
+
+/** A TAF 7 that reports each reading, unless the user has a profile of their own for the meter or there is no recipient. */
+async function seriesFor(session: AdminSession, meter: MeterProfile): Promise<WrittenProfile[]> {
+  const [recipient] = (await session.call(listProfiles, { kind: 'emt' })).profiles;
+  const id = seriesId(meter.id);
+  const evaluations = (await readAll(session, 'evaluation')).map((found) => checked(evaluationProfile, found));
+  if (!recipient || evaluations.some((found) => found.id !== id && needsOf(found).meters.includes(meter.id))) return [];
+  const registrationPeriod = PERIODS.find((period) => parseDuration(period) >= parseDuration(meter.interval)) ?? '1d';
+  // A wireless meter sends when it likes, so any telegram counts for the nearest point of the grid.
+  const captureWindow = meter.link === 'wmbus' ? formatDuration(parseDuration(registrationPeriod) / 2) : undefined;
+  const series = { kind: 'evaluation', taf: 7, send: 'on-capture', name: `Readings of ${meter.id}` } as const;
+  const { consumer } = meter;
+  return [
+    { ...series, id, consumer, meters: [meter.id], recipients: [recipient.id], registrationPeriod, captureWindow },
+  ];
+}
+
+async function readAll(session: AdminSession, kind: ProfileName['kind']): Promise<Record<string, unknown>[]> {
+  const profiles = [];
+  for (const { id } of (await session.call(listProfiles, { kind })).profiles) {
+    profiles.push((await session.call(readProfile, { kind, id })).profile);
+  }
+  return profiles;
+}
