@@ -71,13 +71,17 @@ const csvLoad = z.strictObject({
   decimal: z.enum([',', '.']).optional().describe('the decimal mark, where the file leaves it open'),
 });
 
-/** Of the two ways to be wrong, the user hears the one for the kind of load that was meant. */
-const anyLoad = z.union([modelLoad, csvLoad], {
-  error: ({ input, errors }) => {
-    const [issue] = errors[typeof input === 'object' && input && 'csv' in input ? 1 : 0] ?? [];
-    return issue && [...issue.path, issue.message].join(': ');
+/** Checks a load as the kind that was meant, since a union would also complain in the name of the other. */
+const anyLoad = z.preprocess(
+  (value, context) => {
+    const load = typeof value === 'string' ? { model: value } : value;
+    const meant = typeof load === 'object' && load !== null && 'csv' in load ? csvLoad : modelLoad;
+    for (const { message, path } of meant.safeParse(load).error?.issues ?? [])
+      context.addIssue({ code: 'custom', message, path });
+    return load;
   },
-});
+  z.union([modelLoad, csvLoad]),
+);
 
 export type ModelLoadSettings = z.output<typeof modelLoad>;
 export type CsvLoadSettings = z.output<typeof csvLoad>;
@@ -93,9 +97,7 @@ export const meterSchema = z
       .string()
       .regex(/^[\w.+-]{1,20}$/, 'expected a version such as "1.0.0"')
       .default('1.0.0'),
-    load: z
-      .preprocess((value) => (typeof value === 'string' ? { model: value } : value), anyLoad)
-      .default({ model: 'household' }),
+    load: anyLoad.default({ model: 'household' }),
     faults: z.array(faultSchema).max(32).default([]),
   })
   .superRefine(({ id, link, load, faults }, context) => {
