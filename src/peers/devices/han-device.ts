@@ -173,7 +173,9 @@ export class HanDevice {
     }
   }
 
+  /** The gateway repeats the activation time after every reconnection. */
   #activate(hash: string): void {
+    if (this.#options.firmware.ready?.hash !== hash) return;
     const outcome = attempt(() => this.#options.firmware.activate(hash));
     this.#note(outcome instanceof Rejection ? outcome : undefined);
     if (!this.#failure) this.#tell('firmware.activated', `activated an image and shows "${this.screen}"`, 'notice');

@@ -54,7 +54,7 @@ export function checkIntegrity({ manifest, payload, size: imageSize }: Image): v
   }
 }
 
-export function checkFit(manifest: Manifest, { product, version }: Target): void {
+export function checkProduct(manifest: Manifest, product: Product): void {
   if (!sameModel(manifest, product)) {
     const message = `the image is for the ${describeModel(manifest)}, and this is a ${describeModel(product)}`;
     throw new Rejection('firmware.wrong-model', message);
@@ -64,6 +64,10 @@ export function checkFit(manifest: Manifest, { product, version }: Target): void
     const message = `the image is for hardware versions ${min} to ${max}, and this device has ${product.hardware}`;
     throw new Rejection('firmware.wrong-hardware', message);
   }
+}
+
+export function checkFit(manifest: Manifest, { product, version }: Target): void {
+  checkProduct(manifest, product);
   if (compareVersions(manifest.version, version) <= 0) {
     const message = `version ${manifest.version} is not above the installed ${version}. Only a higher version is installed`;
     throw new Rejection('firmware.not-newer', message);

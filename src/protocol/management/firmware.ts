@@ -9,6 +9,7 @@ import { attribute, managementObject, method, type OperationOf } from './operati
 export const IMAGES_PATH = '/gwa/firmware/images';
 export const UPDATES_PATH = '/gwa/firmware/updates';
 
+export const DOWNLOAD_BLOCK_BYTES = 65_536;
 export const MAX_DEVICES_PER_GATEWAY = 64;
 
 export const UPDATE_STATES = [
@@ -82,7 +83,7 @@ export const readFirmware: OperationOf<typeof nothing, typeof status> = {
   input: nothing,
   output: status,
   object: 'firmware',
-  inSecureState: true,
+  inSecureState: false,
 };
 
 export const readDeviceFirmware: OperationOf<typeof oneDevice, typeof installed> = {

@@ -90,7 +90,10 @@ function lookUp(written: string, seen: Set<string>, inventory: Inventory): Inven
   seen.add(device);
   const entry = inventory.get(device);
   if (entry) return entry;
-  throw new Rejection('request.unknown-device', 'the inventory does not have this device');
+  throw new Rejection(
+    'request.unknown-device',
+    'the inventory does not have this device. "smgw admin firmware read" adds it or says why not',
+  );
 }
 
 function checkDevice(
