@@ -1,5 +1,5 @@
 # TAF 1: one meter reading for each billing period.
-# Install it with `smgw admin apply FILE`, after putting in your own meter, consumer and recipient.
+# Install it with `smgw admin apply FILE`. The ids are those of the household site.
 profiles:
   - kind: evaluation
     id: data-minimal

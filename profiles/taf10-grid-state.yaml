@@ -1,5 +1,5 @@
 # TAF 10: the state of the grid, under a pseudonym. The gateway keeps no list of it.
-# Install it with `smgw admin apply FILE`, after putting in your own meter, consumer and recipient.
+# Install it with `smgw admin apply FILE`. The ids are those of the household site.
 profiles:
   - kind: evaluation
     id: grid-state

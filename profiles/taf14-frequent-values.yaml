@@ -1,5 +1,5 @@
 # TAF 14: frequent values for an added service. The consumer log notes each delivery, without the values.
-# Install it with `smgw admin apply FILE`, after putting in your own meter, consumer and recipient.
+# Install it with `smgw admin apply FILE`. The ids are those of the household site.
 profiles:
   - kind: evaluation
     id: frequent-values

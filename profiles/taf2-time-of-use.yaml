@@ -1,5 +1,5 @@
 # TAF 2: energy by time of use. Stage n is booked in 1.8.n, and what fits no stage in 1.8.63.
-# Install it with `smgw admin apply FILE`, after putting in your own meter, consumer and recipient.
+# Install it with `smgw admin apply FILE`. The ids are those of the household site.
 profiles:
   - kind: evaluation
     id: time-of-use

@@ -1,5 +1,5 @@
 # TAF 4: energy by volume. The stages fill one after the other, afresh in each billing period.
-# Install it with `smgw admin apply FILE`, after putting in your own meter, consumer and recipient.
+# Install it with `smgw admin apply FILE`. The ids are those of the household site.
 profiles:
   - kind: evaluation
     id: volume-stages

@@ -1,5 +1,5 @@
 # TAF 6: the readings at the start of a day, for a move or a change of supplier.
-# Install it with `smgw admin apply FILE`, after putting in your own meter, consumer and recipient.
+# Install it with `smgw admin apply FILE`. The ids are those of the household site.
 profiles:
   - kind: evaluation
     id: on-demand

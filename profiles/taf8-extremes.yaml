@@ -1,5 +1,5 @@
 # TAF 8: the extremes among the quarter hours' mean loads. Maxima are 1.6.n and minima 1.3.n, by rank.
-# Install it with `smgw admin apply FILE`, after putting in your own meter, consumer and recipient.
+# Install it with `smgw admin apply FILE`. The ids are those of the household site.
 profiles:
   - kind: evaluation
     id: extremes

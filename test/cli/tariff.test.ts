@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { packageFile } from '../../src/base/package.ts';
 import { smgw } from '../support/cli.ts';
 import { sharedData } from '../support/outside.ts';
 import { scratchDirectory } from '../support/scratch.ts';
@@ -50,4 +51,41 @@ test.for([
 ])('a tariff file with %s is refused', async ([, content, code]) => {
   const result = await tariff('unread', saved(content), '--json');
   expect([result.status, result.json()[0].error.code]).toEqual([2, code]);
+});
+
+const TIME_OF_USE = packageFile('profiles/taf2-time-of-use.yaml');
+
+test('a German spreadsheet and a plain table give the same registers', async () => {
+  const plain =
+    'time,value,unit\n2026-03-02T04:45Z,1000.5,kWh\n2026-03-02T05:00Z,1001.25,kWh\n2026-03-02T09:00Z,1004,kWh\n';
+  const german =
+    'Datum;Uhrzeit;Zählerstand (kWh)\r\n02.03.2026;05:45;1.000,5\r\n02.03.2026;06:00;1.001,25\r\n02.03.2026;10:00;1.004\r\n';
+  for (const content of [plain, Buffer.from(german, 'latin1')]) {
+    const [{ registers }] = (await tariff(saved(content), TIME_OF_USE, '--json')).json();
+    expect(registers.map(({ value }) => value)).toEqual(['3500', '2750', '750', '0', '0']);
+  }
+});
+
+test('a meter exchange in the readings is followed', async () => {
+  const rows = ['10:00,A,500', '10:15,A,510', '10:30,B,1', '10:45,B,4'].map((row) => `2026-03-02 ${row}`);
+  const result = await tariff(
+    saved(['time,meter,value', ...rows].join('\n')),
+    TIME_OF_USE,
+    '--unit',
+    'Wh',
+    '--explain',
+    '--json',
+  );
+  expect(result.json()[0]).toMatchObject({
+    registers: { 0: { raw: '13' } },
+    explanations: [{ cause: 'meter-exchange' }],
+  });
+});
+
+test.for([
+  ['time,value\n2026-03-02 10:00,1\n', /unit is not given/],
+  ['time,value (Wh)\n2026-03-02 10:00,1\n2026-03-02 10:00,2\n', /another value for this time/],
+  ['time,2.8.0 (Wh)\n2026-03-02 10:00,1\n', /needs valid readings of 1-0:1\.8\.0/],
+] as const)('the table %j is refused with its cause', async ([content, cause]) => {
+  expect(await tariff(saved(content), TIME_OF_USE)).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
 });

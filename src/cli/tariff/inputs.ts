@@ -2,13 +2,14 @@ import { readUserFile } from '../../base/files.ts';
 import { InputError, Rejection } from '../../base/rejection.ts';
 import { decodeText } from '../../base/text.ts';
 import type { BillingProfile } from '../../gateway/metering/engine/advance.ts';
+import { readProfileFile } from '../../lab/profile-file.ts';
 import { readListsCsv, type TableDefaults } from '../../protocol/billing-xml/csv.ts';
 import { usagePointIn } from '../../protocol/billing-xml/elements.ts';
 import { readOriginalLists } from '../../protocol/billing-xml/read-readings.ts';
 import { readSupplierTariff, type SupplierTariff } from '../../protocol/billing-xml/read-tariff.ts';
 import type { ValueList } from '../../protocol/billing-xml/value-list.ts';
 import { MAX_TABLE_BYTES, readTable } from '../../protocol/csv/table.ts';
-import type { EvaluationProfile } from '../../protocol/profiles/evaluation.ts';
+import type { Profile } from '../../protocol/profiles/profile.ts';
 import { optionalChild, readXml, type XmlElement } from '../../protocol/xml/read.ts';
 
 export type Tariff = { readonly meteringPoint?: string } & (
@@ -33,7 +34,7 @@ export function readReadings(file: string, defaults: TableDefaults): Readings {
 export function readTariff(file: string, id: string | undefined): Tariff {
   return inFile(file, (bytes) => {
     if (!isXml(bytes)) {
-      const profile = billingProfile([], id);
+      const profile = billingProfile(readProfileFile(file).value, id);
       return { profile, meteringPoint: profile.meteringPoint };
     }
     const root = readXml(bytes, { file });
@@ -41,7 +42,7 @@ export function readTariff(file: string, id: string | undefined): Tariff {
   });
 }
 
-function billingProfile(profiles: readonly EvaluationProfile[], id: string | undefined): BillingProfile {
+function billingProfile(profiles: readonly Profile[], id: string | undefined): BillingProfile {
   const billing = profiles.filter((profile) => 'subtract' in profile);
   const [first, second] = billing.filter((profile) => id === undefined || profile.id === id.toLowerCase());
   if (first && !second) return first;

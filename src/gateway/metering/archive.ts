@@ -1,5 +1,7 @@
 import { DAY } from '../../base/time.ts';
+import { ptbStatus, type StatusWord, withFlags } from '../../protocol/status-word.ts';
 import type { Range, Series, Store } from '../store/store.ts';
+import { doubtfulPeriods } from '../system/time/memory.ts';
 import type { Delivery } from './consumer-data.ts';
 import type { Slot } from './engine/capture.ts';
 import type { Period, Snapshot, SnapshotList } from './engine/outcome.ts';
@@ -22,6 +24,14 @@ interface Lists extends Record<SnapshotList, Snapshot> {
 }
 
 const LISTS: readonly (keyof Lists)[] = ['origin', 'derived', 'calculated', 'daily', 'deliveries'];
+
+function judged<T extends { readonly captureTime: number; readonly status: StatusWord }>(
+  value: T,
+  doubtful: readonly Period[],
+): T {
+  const inDoubt = doubtful.some(({ from, to }) => value.captureTime > from && value.captureTime <= to);
+  return inDoubt ? { ...value, status: withFlags(value.status, 'clockInvalid', 'notForBilling') } : value;
+}
 
 /** The stored lists of one usage point, each in the order of time. */
 export class Archive {
@@ -59,6 +69,26 @@ export class Archive {
   /** With `from` < time <= `to`. */
   within<List extends keyof Lists>(list: List, { from, to }: Period): Lists[List][] {
     return this.read(list, { from: Math.floor(from) + 1, to });
+  }
+
+  /** The original values as they leave the gateway. ST 7.7: those stamped by a clock that proved wrong are marked. */
+  slots(period: Period): Slot[] {
+    const doubtful = doubtfulPeriods(this.#store);
+    return this.within('origin', period).map(({ target, samples }) => ({
+      target,
+      samples: samples.map((sample) => {
+        const { status } = judged(sample, doubtful);
+        return status === sample.status ? sample : { ...sample, status, ptb: ptbStatus(status) };
+      }),
+    }));
+  }
+
+  snapshots(list: SnapshotList, period: Period): Snapshot[] {
+    const doubtful = doubtfulPeriods(this.#store);
+    return this.within(list, period).map((snapshot) => ({
+      ...snapshot,
+      registers: snapshot.registers.map((register) => judged(register, doubtful)),
+    }));
   }
 
   /** The newest entries up to `to`, oldest first. */

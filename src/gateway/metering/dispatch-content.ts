@@ -27,7 +27,7 @@ export function* contentsOf({ record, archive, evaluation }: Account, dispatch: 
   for (let start = from, end = from; start < to; start = end) {
     for (let count = 0; count < MOST_SLOTS && end < to; count++) end = Math.min(targets.next(end), to);
     const part = { from: start, to: end };
-    const kept = archive.within('origin', part);
+    const kept = archive.slots(part);
     if (kept.length === 0 && end < to) continue;
     const complete = kept[0]?.target === targets.next(start) && kept[0].samples.length >= meters.length;
     const before = complete ? [] : archive.newest('origin', start);

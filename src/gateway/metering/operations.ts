@@ -75,6 +75,7 @@ function startOfDay({ archive, evaluation }: Account, day: string, now: number):
   const time = fromWallClock(parseInstant(day) + sinceMidnight(evaluation.profile.dayStart));
   if (time <= now - DAILY_RETENTION) throw new Rejection('tariff.too-old', `${day} is over six weeks ago`);
   const at = { from: time, to: time };
-  if (evaluation.useCase.reports === 'readings') return { ...at, slots: archive.read('origin', at) };
-  return { ...at, registers: archive.read('daily', at)[0]?.registers ?? [] };
+  const justThen = { from: time - 1, to: time };
+  if (evaluation.useCase.reports === 'readings') return { ...at, slots: archive.slots(justThen) };
+  return { ...at, registers: archive.snapshots('daily', justThen)[0]?.registers ?? [] };
 }

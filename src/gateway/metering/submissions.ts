@@ -118,7 +118,8 @@ export class Submissions {
     for (const [index, recipient] of recipients.entries()) {
       const id = index === 0 ? report.id : `${report.id}-${index + 1}`;
       const content = concealed({ ...report, id }, atLeast);
-      this.#context.outbox.put({ kind: 'report', id, recipient, viaAdministrator, content, padTo: BLOCK, note });
+      const message = { id, recipient, viaAdministrator, content, padTo: BLOCK, cover: report.cover, note };
+      this.#context.outbox.put({ kind: 'report', ...message });
     }
   }
 

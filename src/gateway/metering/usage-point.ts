@@ -27,6 +27,11 @@ export function usagePointOf(context: Context, account: Account): UsagePoint {
   const { start, periodStart } = evaluation.state;
   const active = now < start ? 'ready' : 'running';
   const values = (database: Database, period: Period): ValueList[] => valuesOf(account, database, period, now);
+  const exported = (period: Period) => ({
+    tariffName: profile.name ?? record.id,
+    originals: exportedOriginals(account, period),
+    derived: exportedRegisters(account, period),
+  });
   return {
     id: record.id,
     profile,
@@ -56,14 +61,11 @@ export function usagePointOf(context: Context, account: Account): UsagePoint {
         meteringPoint: profile.meteringPoint ?? record.id,
         consumer: profile.consumer ?? '',
         invoicingParty: profile.recipients[0] ?? 'none',
-        tariffName: profile.name ?? record.id,
         signatureCertificate: Buffer.from(context.identity.keys.sig.certificate.split('-----')[2] ?? '', 'base64'),
         registrationPeriod: parseDuration(profile.registrationPeriod),
-        originals: exportedOriginals(account, period),
-        derived: exportedRegisters(account, period),
+        ...exported(period),
       }),
-    exportCsv: (period = ALWAYS, dialect = undefined) =>
-      writeListsCsv(exportedOriginals(account, period), exportedRegisters(account, period), dialect),
+    exportCsv: (period = ALWAYS, dialect = undefined) => writeListsCsv(exported(period), dialect),
   };
 }
 
@@ -81,15 +83,15 @@ function valuesOf(
   period: Period,
   now: number,
 ): ValueList[] {
-  if (database === 'origin') return originalLists(archive.within('origin', period));
-  if (database !== 'daily') return derivedLists(record.profile.id, archive.within(database, period));
+  if (database === 'origin') return originalLists(archive.slots(period));
+  if (database !== 'daily') return derivedLists(record.profile.id, archive.snapshots(database, period));
   const { days } = evaluation.calendar;
   const recent = { from: Math.max(period.from, now - DAILY_RETENTION), to: Math.min(period.to, now) };
   const slots: Slot[] = [];
   for (let day = days.next(recent.from); day <= recent.to; day = days.next(day)) {
-    slots.push(...archive.read('origin', { from: day, to: day }));
+    slots.push(...archive.slots({ from: day - 1, to: day }));
   }
-  return [...originalLists(slots), ...derivedLists(record.profile.id, archive.within('daily', recent))];
+  return [...originalLists(slots), ...derivedLists(record.profile.id, archive.snapshots('daily', recent))];
 }
 
 function latestOf(account: Account, database: Database, now: number): ValueList[] {
@@ -112,7 +114,7 @@ function exportedOriginals({ archive, evaluation }: Account, period: Period): Va
   const opening =
     archive.newest('origin', period.from).find(usable) ??
     archive.newest('origin', period.from, LOOK_BACK_SLOTS).findLast(usable);
-  const slots = [...(opening ? [opening] : []), ...archive.within('origin', period)];
+  const slots = [...(opening ? [opening] : []), ...archive.slots(period)];
   return originalLists(
     slots.flatMap(({ target, samples }) =>
       samples.map((sample) => ({ target: sample.onTime ? target : sample.captureTime, samples: [sample] })),
@@ -126,5 +128,5 @@ function exportedRegisters({ record, archive, evaluation }: Account, period: Per
   const running =
     last && !evaluation.finished && last.target > Math.max(periodStart, period.from) && last.target <= period.to;
   const current = running ? [{ time: last.target, registers: evaluation.registers() }] : [];
-  return derivedLists(record.profile.id, [...archive.within('derived', period), ...current]);
+  return derivedLists(record.profile.id, [...archive.snapshots('derived', period), ...current]);
 }

@@ -9,19 +9,29 @@ import { type TableZone, timeColumn } from '../csv/times.ts';
 import { type Dialect, writeTable } from '../csv/write.ts';
 import { CLEAN_STATUS, type PtbStatus, ptbStatus } from '../status-word.ts';
 import type { ListedValue, ValueList } from './value-list.ts';
-import { dateTime } from './write.ts';
+import { type BillingDocument, dateTime } from './write.ts';
 
 /** The same lists as a table: one row for each value. */
 export function writeListsCsv(
-  originals: readonly ValueList[],
-  derived: readonly ValueList[],
+  { tariffName, originals, derived }: Pick<BillingDocument, 'tariffName' | 'originals' | 'derived'>,
   dialect?: Dialect,
 ): string {
   const rows = (kind: string, lists: readonly ValueList[]) =>
     lists.flatMap(({ owner, obis, unit, values }) =>
       values.map((value) => {
         const { captureTime, targetTime = captureTime, status, ptb } = value;
-        return [dateTime(captureTime), dateTime(targetTime), kind, owner, obis, value, unitSymbol(unit), status, ptb];
+        return [
+          dateTime(captureTime),
+          dateTime(targetTime),
+          kind,
+          owner,
+          obis,
+          value,
+          unitSymbol(unit),
+          status,
+          ptb,
+          tariffName,
+        ];
       }),
     );
   const headings = [
@@ -34,6 +44,7 @@ export function writeListsCsv(
     'unit',
     'status_word',
     'status_ptb',
+    'profile',
   ];
   return writeTable([headings, ...rows('original', originals), ...rows('derived', derived)], dialect);
 }
