@@ -32,8 +32,6 @@ export interface Hardware {
   readonly serialDevice?: string;
   /** Addressing and timing of the wired meters' bus, where they are not the default. */
   readonly busSettings?: BusSettings;
-  /** A fault of the flash that holds the firmware: in the slot that is not running, or in both. */
-  firmwareFault?(): 'spare-slot' | 'both-slots' | undefined;
   /** A broker on which a radio receiver publishes telegrams. */
   readonly radioFeed?: { readonly url: string; readonly topic: string };
   readonly storeFile: string;

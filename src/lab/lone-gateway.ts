@@ -1,0 +1,63 @@
+import { rmSync } from 'node:fs';
+import { systemClock } from '../base/clock.ts';
+import type { Announce, Happening } from '../base/happening.ts';
+import { HttpServer } from '../base/http-server.ts';
+import { LabClock } from '../base/lab-clock.ts';
+import { InputError } from '../base/rejection.ts';
+import { socketNetwork } from '../base/sockets.ts';
+import { formatInstant, SECOND } from '../base/time.ts';
+import { Gateway } from '../gateway/gateway.ts';
+import { MAX_BODY_BYTES } from '../protocol/cosem/body.ts';
+import { Bench } from './bench/bench.ts';
+import { serveBench } from './bench/service.ts';
+import { boardFor } from './board.ts';
+import type { LabDirectory } from './directory.ts';
+import { LAB_INFO_FILE, labInfo } from './lab-info.ts';
+import { keepTime, lastInstant, occupy } from './occupancy.ts';
+
+export interface LoneGateway {
+  readonly gateway: Gateway;
+  close(): Promise<void>;
+}
+
+/** A lab's gateway without its peers. It keeps the machine's time, which is how they agree from their own processes. */
+export async function startLoneGateway(
+  directory: LabDirectory,
+  tell: (happening: Happening) => void,
+): Promise<LoneGateway> {
+  const cleanUps: (() => unknown)[] = [occupy(directory)];
+  const close = async (): Promise<void> => {
+    for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
+  };
+  try {
+    requirePresent(directory);
+    const clock = new LabClock(systemClock.now());
+    const announce: Announce = (happening) => tell({ at: clock.now(), ...happening });
+    const withdraw = (): void => rmSync(directory.file(LAB_INFO_FILE), { force: true });
+    withdraw();
+    cleanUps.push(keepTime(directory, clock), () => clock.halt());
+    const http = new HttpServer(MAX_BODY_BYTES);
+    const board = boardFor(directory, { clock, network: socketNetwork(), http, durable: () => true });
+    const gateway = new Gateway(board);
+    gateway.trace.on(({ record: { event_type: kind, message: text, outcome } }) =>
+      announce({ party: 'gateway', kind, text, tone: outcome === 'failure' ? 'refusal' : 'detail' }),
+    );
+    await clock.advanceTo(systemClock.now());
+    clock.speed = 'real';
+    cleanUps.push(() => gateway.stop());
+    await gateway.start();
+    cleanUps.push(await serveBench(new Bench({ gateway, board, clock, announce, alone: true }), directory), withdraw);
+    directory.write(LAB_INFO_FILE, `${JSON.stringify(labInfo(directory), null, 2)}\n`);
+    return { gateway, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function requirePresent(directory: LabDirectory): void {
+  const last = lastInstant(directory);
+  if (last <= systemClock.now() + 10 * SECOND) return;
+  const fact = `this lab has already reached ${formatInstant(last)}, and a gateway alone keeps the machine's time`;
+  throw new InputError('gateway.ahead', `${fact}. Resume it with "smgw lab"`);
+}
