@@ -6,7 +6,7 @@ import { type LabOptions, openLab } from '../lab/open-lab.ts';
 import { Narrator } from './narrator.ts';
 import type { Terminal } from './terminal.ts';
 
-export interface LabFlags extends Pick<LabOptions, 'dir' | 'seed' | 'start' | 'ports' | 'without'> {
+export interface LabFlags extends Pick<LabOptions, 'dir' | 'seed' | 'start' | 'ports' | 'without' | 'capture'> {
   readonly site?: string;
   readonly speed?: Speed;
   readonly for?: number;

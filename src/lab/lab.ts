@@ -3,6 +3,7 @@ import type { Announce, Happening } from '../base/happening.ts';
 import { HttpServer } from '../base/http-server.ts';
 import { LabClock } from '../base/lab-clock.ts';
 import type { Network } from '../base/network.ts';
+import { seededRandom } from '../base/random.ts';
 import { InputError } from '../base/rejection.ts';
 import { Signal } from '../base/signal.ts';
 import { socketNetwork } from '../base/sockets.ts';
@@ -19,6 +20,8 @@ import type { LabDirectory } from './directory.ts';
 import { LAB_INFO_FILE, type LabInfo, labInfo } from './lab-info.ts';
 import { keepTime, occupy } from './occupancy.ts';
 import { installSite, startLabAdministrator, startLabEmt, startLabMeters } from './parties.ts';
+import { capture } from './wire/capture.ts';
+import { Wire } from './wire/wire.ts';
 import type { World } from './world.ts';
 
 export const PARTIES = ['admin', 'emt', 'meters', 'cls'] as const;
@@ -29,8 +32,10 @@ export interface LabSetup {
   readonly without?: readonly Party[];
   /** Parts of the gateway to swap. */
   readonly assembly?: Partial<Assembly>;
-  /** Wraps the sockets of every party, to tap or disturb the links. */
-  readonly cabling?: (network: Network, clock: LabClock) => Network;
+  /** Whether the gateway's traffic passes `lab.wire`. It costs time, so it is off unless something needs it. */
+  readonly tapped?: boolean;
+  /** Whether to write `capture.pcapng` and `capture.keylog` into the lab's directory. */
+  readonly capture?: boolean;
 }
 
 /** Readings, refusals and reports since the lab was started or resumed; log records over the gateway's life. */
@@ -50,7 +55,8 @@ export class Lab implements World {
   readonly happenings: Signal<Happening> = new Signal();
   readonly announce: Announce = (happening) => this.happenings.emit({ at: this.clock.now(), ...happening });
   readonly durable = (): boolean => this.clock.speed === 'real';
-  readonly #without: readonly Party[];
+  readonly #setup: LabSetup;
+  readonly #wire: Wire | undefined;
   readonly #cleanUps: (() => unknown)[] = [];
   #admin: Administrator | undefined;
   #emt: Emt | undefined;
@@ -59,15 +65,20 @@ export class Lab implements World {
   #consoleUrl: string | undefined;
   #stopping: Promise<void> | undefined;
 
-  constructor(directory: LabDirectory, now: number, { without = [], assembly, cabling }: LabSetup = {}) {
+  constructor(directory: LabDirectory, now: number, setup: LabSetup = {}) {
+    const { site, seed, start } = directory.manifest;
     const clock = new LabClock(now);
-    const network = cabling?.(socketNetwork(clock), clock) ?? socketNetwork(clock);
+    const sockets = socketNetwork(clock);
+    const tapped = setup.tapped || setup.capture || site.links.length > 0;
+    this.#wire = tapped ? new Wire(sockets, clock, seededRandom(seed).fork('wire')) : undefined;
+    for (const disturbance of site.links) this.wire.disturb(disturbance, start);
+    const network = this.#wire?.network ?? sockets;
     const http = new HttpServer(MAX_BODY_BYTES);
     this.directory = directory;
     this.clock = clock;
-    this.network = network;
-    this.#without = without;
-    this.gateway = new Gateway(boardFor(directory, { clock, network, http, durable: this.durable }), assembly);
+    this.network = sockets;
+    this.#setup = setup;
+    this.gateway = new Gateway(boardFor(directory, { clock, network, http, durable: this.durable }), setup.assembly);
     this.gateway.trace.on((written) => this.announce(asHappening(written)));
   }
 
@@ -84,12 +95,17 @@ export class Lab implements World {
     return this.#meters ?? absent('meters');
   }
 
+  get wire(): Wire {
+    if (this.#wire) return this.#wire;
+    throw new InputError('lab.untapped', 'start the lab with "tapped: true" to watch or disturb its links');
+  }
+
   get info(): LabInfo {
     return labInfo(this.directory, this.#consoleUrl);
   }
 
   has(party: Party): boolean {
-    return !this.#without.includes(party);
+    return !this.#setup.without?.includes(party);
   }
 
   /** The WAN peers come first, so that the gateway finds them, and the meters last, so that they find the gateway. */
@@ -100,6 +116,7 @@ export class Lab implements World {
       this.#withdraw();
       this.onStop(() => this.#withdraw());
       this.onStop(keepTime(directory, this.clock));
+      if (this.#setup.capture) this.onStop(capture(this.wire, directory.path));
       if (this.has('admin')) this.#admin = this.#own(await startLabAdministrator(this));
       if (this.has('emt')) this.#emt = this.#own(await startLabEmt(this));
       this.onStop(() => this.gateway.stop());

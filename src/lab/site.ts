@@ -12,6 +12,7 @@ import { password, username } from '../protocol/profiles/users.ts';
 import { type DataFile, readDataFile } from './data-file.ts';
 import { fileHeader } from './profile-file.ts';
 import { checkAgainst } from './schema-errors.ts';
+import { disturbanceSchema } from './wire/disturbance.ts';
 
 export const DEFAULT_SITE = 'household';
 
@@ -79,6 +80,7 @@ export const siteSchema = z
     unpaired: z.array(deviceId).default([]).describe('meters that the gateway gets no profile for, such as neighbours'),
     consumers: z.array(consumer).max(500).default([]),
     technician: z.boolean().default(true),
+    links: z.array(disturbanceSchema).max(100).default([]).describe("what befalls the gateway's traffic"),
     controlBox: z
       .strictObject({ id: identifier.default('control-box'), consumer: identifier, meter: deviceId })
       .optional(),

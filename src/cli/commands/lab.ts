@@ -23,6 +23,7 @@ export function define(command: Command, terminal: Terminal): void {
     .addOption(
       new Option('--ports <choice>', 'for a new lab: 7100 and up, or any free ones').choices(['default', 'auto']),
     )
+    .option('--capture', 'write all traffic to DIR/capture.pcapng, and its TLS secrets to DIR/capture.keylog')
     .option('--json', 'print only the summary, as JSON')
     .addHelpText('after', examples('smgw lab', 'smgw lab --dir month --site apartments --for 30d --ports auto --json'))
     .action((flags: LabFlags) => runLab(flags, terminal));
