@@ -20,7 +20,7 @@ export type Demand = z.output<typeof sendOnDemand.input>;
 
 export interface Desk {
   readonly emt: Emt;
-  readonly headEnd: () => Promise<HeadEnd>;
+  readonly headEnd: HeadEnd;
   /** A market participant cannot call a gateway. It asks the administrator, who has the gateway send. */
   readonly askAdministrator: (demand: Demand) => Promise<z.output<typeof sendOnDemand.output>>;
 }
@@ -34,7 +34,7 @@ const orderCall = z.strictObject({
 /** Lets `smgw emt` reach the running market participant, through the address and token left in `directory`. */
 export async function openDesk(scope: Scope, directory: string, desk: Desk): Promise<void> {
   const control = new Control();
-  control.route('order', orderCall, async (call) => (await desk.headEnd()).send(call.order, call));
+  control.route('order', orderCall, (call) => desk.headEnd.send(call.order, call));
   control.route('read', sendOnDemand.input, async (demand) =>
     summaryOf((await readOnDemand(scope.clock, desk, demand)).report),
   );
