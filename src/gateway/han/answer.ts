@@ -1,6 +1,6 @@
 import { Rejection } from '../../base/rejection.ts';
-import { type HanRequest, type HanResponse, HttpRefusal, refusalAsJson } from './exchange.ts';
-import { asset, refusalAsPage } from './portal/portal.ts';
+import { type HanRequest, type HanResponse, HttpRefusal, json, refusing } from './exchange.ts';
+import { asset, refusalPage } from './portal/portal.ts';
 
 /** No page has a script, and none loads anything from elsewhere. */
 const PROTECTION = {
@@ -22,7 +22,8 @@ export async function answer(
     response = asset(request) ?? (await route());
   } catch (error) {
     if (!(error instanceof Rejection)) throw error;
-    response = request.headers.accept?.includes('text/html') ? refusalAsPage(request, error) : refusalAsJson(error);
+    const browser = request.headers.accept?.includes('text/html');
+    response = refusing(error, browser ? refusalPage(request, error) : json({ error }));
   }
   return { ...response, headers: { ...PROTECTION, ...response.headers } };
 }

@@ -1,5 +1,5 @@
 import type { HttpHeaders, HttpRequest } from '../../base/http-client.ts';
-import { Rejection } from '../../base/rejection.ts';
+import { InputError, Rejection } from '../../base/rejection.ts';
 
 export interface HanRequest {
   readonly method: string;
@@ -23,7 +23,7 @@ export function hanRequest({ verb, target, headers, body }: HttpRequest): HanReq
   return { method: verb, target, path, query, headers, body: body.toString() };
 }
 
-/** A refusal that has an HTTP status. Any other `Rejection` that a route throws is answered with 400. */
+/** A refusal that has an HTTP status. */
 export class HttpRefusal extends Rejection {
   readonly status: number;
   readonly headers: HanResponse['headers'];
@@ -49,9 +49,11 @@ export function json(value: unknown, status = 200): HanResponse {
   return { status, headers: { 'content-type': 'application/json' }, body: JSON.stringify(value) };
 }
 
-export function refusalAsJson(refusal: Rejection): HanResponse {
-  const { status = 400, headers = {} } = refusal instanceof HttpRefusal ? refusal : {};
-  return withHeaders(json({ error: refusal }, status), headers);
+/** Gives `response` the status and headers of a refusal. What is not the client's fault is the gateway's. */
+export function refusing(refusal: Rejection, response: HanResponse): HanResponse {
+  if (refusal instanceof HttpRefusal) return withHeaders({ ...response, status: refusal.status }, refusal.headers);
+  if (refusal.code === 'access.denied') return { ...response, status: 403 };
+  return { ...response, status: refusal instanceof InputError ? 400 : 500 };
 }
 
 export function attachment(name: string, type: string, body: string | Buffer): HanResponse {

@@ -30,6 +30,6 @@ function render(content: Content): string {
   return typeof content === 'object' ? content.map(render).join('') : escapeXml(String(content));
 }
 
-export function htmlResponse(page: Markup, status = 200): HanResponse {
-  return { status, headers: { 'content-type': 'text/html; charset=utf-8' }, body: page.toString() };
+export function htmlResponse(page: Markup): HanResponse {
+  return { status: 200, headers: { 'content-type': 'text/html; charset=utf-8' }, body: page.toString() };
 }

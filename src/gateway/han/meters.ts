@@ -1,7 +1,7 @@
 import { berlinOffset } from '../../base/berlin.ts';
 import type { Decimal } from '../../base/decimal.ts';
 import type { Obis } from '../../base/obis.ts';
-import { formatInstant, HOUR, parseDuration } from '../../base/time.ts';
+import { DAY, formatInstant, HOUR, parseDuration } from '../../base/time.ts';
 import { UNIT, unitSymbol } from '../../base/units.ts';
 import type { ListedValue, ValueList } from '../../protocol/billing-xml/value-list.ts';
 import type { UsagePoint } from '../metering/consumer-data.ts';
@@ -75,6 +75,11 @@ export function momentsOf(lists: readonly ValueList[]): Moment[] {
     }
   }
   return [...moments.values()].sort((a, b) => a.time - b.time);
+}
+
+/** Whether a period runs forwards for at most `days`. Berlin's calendar counts too: its October has one hour more. */
+export function spansAtMost(days: number, { from, to }: Period): boolean {
+  return from <= to && to - from <= days * DAY + Math.max(berlinOffset(from) - berlinOffset(to), 0);
 }
 
 const IN_THOUSANDS: readonly number[] = [UNIT.Wh, UNIT.varh, UNIT.VAh];

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Rejection } from '../../base/rejection.ts';
+import { InputError } from '../../base/rejection.ts';
 import { formatInstant } from '../../base/time.ts';
 import { LONGEST_LOG_PAGE } from '../../protocol/management/logs.ts';
 import { instant } from '../../protocol/profiles/fields.ts';
@@ -59,7 +59,7 @@ function status(view: TechnicianView): object {
 
 function logPage(view: TechnicianView, parameters: URLSearchParams): object {
   const { data: query, error } = logQuery.safeParse(Object.fromEntries(parameters));
-  if (!query) throw new Rejection('han.query', z.prettifyError(error));
+  if (!query) throw new InputError('han.query', z.prettifyError(error));
   const entries = view.log({ ...query, count: query.count + 1 });
   const records = entries.slice(0, query.count);
   return { records, next: entries[query.count]?.record_number };

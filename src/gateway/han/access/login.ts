@@ -93,11 +93,10 @@ export class Login {
     throw this.#challenge('the user name or the password is wrong');
   }
 
-  #spend(account: Account, { nonce, response }: Authorization): void {
-    const verdict = this.#nonces.spend(nonce, response, this.#options.now());
+  #spend(account: Account, { nonce, nc, response }: Authorization): void {
+    const verdict = this.#nonces.spend(nonce, Number.parseInt(nc, 16), response, this.#options.now());
     if (verdict === 'replayed') this.#options.report({ kind: 'replayed', account });
-    if (verdict !== 'accepted')
-      throw this.#challenge('this answer or its nonce is used up; answer the new challenge', true);
+    if (verdict !== 'accepted') throw this.#challenge('this response is used up; answer the new challenge', true);
   }
 
   #clearFailures({ id }: Account): void {

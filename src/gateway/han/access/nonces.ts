@@ -6,11 +6,14 @@ import { MINUTE } from '../../../base/time.ts';
 export const IDLE_LIMIT: number = 10 * MINUTE;
 
 const NONCES_IN_USE = 256;
-const USES_PER_NONCE = 256;
+const RESPONSES_PER_NONCE = 64;
 
 interface Use {
   readonly lastUsed: number;
-  readonly responses: Set<string>;
+  /** The newest responses, each with its nonce count. */
+  readonly counts: Map<string, number>;
+  /** Up to this count, a response may have been seen and forgotten. */
+  forgottenCount: number;
 }
 
 /**
@@ -42,12 +45,18 @@ export class Nonces {
    * Accepts each response once (FPT_RPL.1). The nonce count need not rise: browsers send requests out of order, and
    * one client keeps the count at 1 across a redirect.
    */
-  spend(nonce: string, response: string, now: number): 'accepted' | 'replayed' | 'worn-out' {
-    const responses = this.#inUse.get(nonce)?.responses ?? new Set();
-    if (responses.has(response)) return 'replayed';
-    if (responses.size >= USES_PER_NONCE) return 'worn-out';
+  spend(nonce: string, count: number, response: string, now: number): 'accepted' | 'replayed' | 'outdated' {
+    const use = this.#inUse.get(nonce) ?? { lastUsed: now, counts: new Map(), forgottenCount: -1 };
+    if (use.counts.has(response)) return 'replayed';
+    if (count <= use.forgottenCount) return 'outdated';
+    use.counts.set(response, count);
+    for (const [oldest, itsCount] of use.counts) {
+      if (use.counts.size <= RESPONSES_PER_NONCE) break;
+      use.counts.delete(oldest);
+      use.forgottenCount = Math.max(use.forgottenCount, itsCount);
+    }
     this.#inUse.delete(nonce);
-    this.#inUse.set(nonce, { lastUsed: now, responses: responses.add(response) });
+    this.#inUse.set(nonce, { ...use, lastUsed: now });
     this.#forgetOld(now);
     return 'accepted';
   }

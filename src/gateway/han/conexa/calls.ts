@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Rejection } from '../../../base/rejection.ts';
+import { InputError } from '../../../base/rejection.ts';
 import { instant, obis } from '../../../protocol/profiles/fields.ts';
 
 // The requests of the CONEXA JSON interface. Responses give numbers and booleans as strings, and clients do the same.
@@ -48,7 +48,7 @@ export function readCall(body: string): Call {
   try {
     return checked(call, JSON.parse(body));
   } catch (error) {
-    throw error instanceof SyntaxError ? new Rejection('conexa.json', 'the body is not JSON') : error;
+    throw error instanceof SyntaxError ? new InputError('conexa.json', 'the body is not JSON') : error;
   }
 }
 
@@ -63,5 +63,5 @@ function checked<T>(schema: z.ZodType<T>, value: unknown): T {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
   const [issue] = result.error.issues;
-  throw new Rejection('conexa.parameter', `${issue?.path.join('.') || 'the body'}: ${issue?.message}`);
+  throw new InputError('conexa.parameter', `${issue?.path.join('.') || 'the body'}: ${issue?.message}`);
 }

@@ -1,5 +1,5 @@
 import { stopwatch } from '../../../base/clock.ts';
-import { Rejection } from '../../../base/rejection.ts';
+import { InputError } from '../../../base/rejection.ts';
 import { type HanRequest, type HanResponse, json, notFound, requireMethod } from '../exchange.ts';
 import type { ConsumerView } from '../views.ts';
 import { type Call, readCall } from './calls.ts';
@@ -20,7 +20,7 @@ export async function serveConexa(request: HanRequest, view: ConsumerView): Prom
   if (request.path !== ownPath && request.path !== decodeURIComponent(ownPath)) throw notFound('path');
   requireMethod(request, 'POST');
   if (!/^application\/json\s*(;|$)/i.test(request.headers['content-type'] ?? '')) {
-    throw new Rejection('conexa.content-type', 'send the header Content-Type: application/json');
+    throw new InputError('conexa.content-type', 'send the header Content-Type: application/json');
   }
   const started = stopwatch();
   const call = readCall(request.body);

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { EMULATED_MAKER, logicalDeviceName } from '../../../base/device-id.ts';
-import { Rejection } from '../../../base/rejection.ts';
+import { InputError } from '../../../base/rejection.ts';
 import { formatInstant } from '../../../base/time.ts';
 import { CLEAN_STATUS, withFlags } from '../../../protocol/status-word.ts';
 import { type ConsumerView, severityOf } from '../views.ts';
@@ -39,10 +39,10 @@ export function log({ fromtime, totime, fromindex, count }: CallOf<'log'>, view:
   const timed = fromtime !== undefined || totime !== undefined;
   if ((fromindex !== undefined && timed) || (totime !== undefined && count !== undefined && fromtime === undefined)) {
     const allowed = 'one parameter, fromtime with totime or count or both, or fromindex with count';
-    throw new Rejection('conexa.parameter', `log takes ${allowed}`);
+    throw new InputError('conexa.parameter', `log takes ${allowed}`);
   }
   if (fromtime !== undefined && totime !== undefined && totime < fromtime) {
-    throw new Rejection('conexa.range', 'totime lies before fromtime');
+    throw new InputError('conexa.range', 'totime lies before fromtime');
   }
   const query = {
     fromTime: fromtime,

@@ -1,19 +1,19 @@
 import { rescale } from '../../../base/decimal.ts';
 import { logicalDeviceName } from '../../../base/device-id.ts';
 import { obisToHex } from '../../../base/obis.ts';
-import { Rejection } from '../../../base/rejection.ts';
-import { DAY, formatInstant, HOUR } from '../../../base/time.ts';
+import { InputError } from '../../../base/rejection.ts';
+import { formatInstant } from '../../../base/time.ts';
 import { UNIT } from '../../../base/units.ts';
 import type { ListedValue, ValueList } from '../../../protocol/billing-xml/value-list.ts';
 import type { Database, UsagePoint } from '../../metering/consumer-data.ts';
 import type { Period } from '../../metering/engine/outcome.ts';
 import { displayName, meteringPointOf, profileDocument, usagePointName } from '../documents.ts';
-import { timeOf } from '../meters.ts';
+import { spansAtMost, timeOf } from '../meters.ts';
 import type { ConsumerView } from '../views.ts';
 import { type CallOf, readRange } from './calls.ts';
 
-/** 31 days, which in October have one hour more. */
-const LONGEST_RANGE = 31 * DAY + HOUR;
+/** Home Assistant divides every value by 10,000, whatever the scaler says. At these it gets kWh and m3. */
+const COARSEST_SCALERS: Readonly<Record<number, number>> = { [UNIT.Wh]: -1, [UNIT.m3]: -4, [UNIT['m3(n)']]: -4 };
 
 export function userInfo(view: ConsumerView): object {
   const points = view.usagePoints().map((point) => ({
@@ -104,24 +104,23 @@ function reading({ owner }: ValueList, value: ListedValue, scaler: number, signa
   };
 }
 
-/** Home Assistant takes energy to be in tenths of a Wh whatever the scaler says. A finer meter keeps its digits. */
+/** A finer meter keeps its digits. */
 function scalerOf({ unit, values }: ValueList): number {
   const own = values.at(-1)?.scaler ?? 0;
-  return unit === UNIT.Wh ? Math.min(own, -1) : own;
+  return Math.min(own, COARSEST_SCALERS[unit] ?? own);
 }
 
 function periodOf(call: CallOf<'readings'>): Period {
   const { fromtime: from, totime: to } = readRange(call);
-  if (to < from) throw new Rejection('conexa.range', 'totime lies before fromtime');
-  if (to - from > LONGEST_RANGE) throw new Rejection('conexa.range', 'ask for at most 31 days at a time');
-  return { from, to };
+  if (spansAtMost(31, { from, to })) return { from, to };
+  throw new InputError('conexa.range', 'totime must lie 0 to 31 days after fromtime');
 }
 
 function findPoint(view: ConsumerView, name: string, database: Database | undefined): UsagePoint {
   const point = view.usagePoints().find((candidate) => usagePointName(candidate) === name.toLowerCase());
-  if (!point) throw new Rejection('conexa.usage-point', 'usage-point-id is none of those that user-info lists');
+  if (!point) throw new InputError('conexa.usage-point', 'usage-point-id is none of those that user-info lists');
   if (database && !point.databases.includes(database)) {
-    throw new Rejection('conexa.database', `this usage point has the databases ${point.databases.join(', ')}`);
+    throw new InputError('conexa.database', `this usage point has the databases ${point.databases.join(', ')}`);
   }
   return point;
 }

@@ -21,7 +21,6 @@ export interface Frame {
   readonly title: string;
   readonly navigation?: Content;
   readonly identity?: string;
-  readonly status?: number;
 }
 
 export function framed(request: HanRequest, language: Language, frame: Frame, content: Content): HanResponse {
@@ -52,7 +51,7 @@ export function framed(request: HanRequest, language: Language, frame: Frame, co
 </body>
 </html>`;
   const remembered = { 'set-cookie': `lang=${language.code}; Path=/; Secure; HttpOnly; SameSite=Lax` };
-  return withHeaders(htmlResponse(page, frame.status), request.query.has('lang') ? remembered : {});
+  return withHeaders(htmlResponse(page), request.query.has('lang') ? remembered : {});
 }
 
 export const LOGO: Markup = html`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" aria-hidden="true">

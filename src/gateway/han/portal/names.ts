@@ -59,7 +59,7 @@ export function sectorName({ say }: Language, meter: string): string {
 
 export function registerName({ say }: Language, obis: Obis): string {
   const [medium, , c, d, stage] = obisGroups(obis);
-  const other = d === 0 && c <= 3 ? (['Verbrauch', 'Consumption'] as const) : undefined;
+  const other = d <= 2 && c <= 3 ? (['Verbrauch', 'Consumption'] as const) : undefined;
   const name = medium === 1 ? QUANTITIES[`${c}.${d}`] : other;
   if (!name) return shortObis(obis);
   if (stage === 0) return say(...name);

@@ -1,13 +1,5 @@
 import type { Rejection } from '../../../base/rejection.ts';
-import {
-  attachment,
-  type HanRequest,
-  type HanResponse,
-  HttpRefusal,
-  notFound,
-  requireMethod,
-  withHeaders,
-} from '../exchange.ts';
+import { attachment, type HanRequest, type HanResponse, notFound, requireMethod } from '../exchange.ts';
 import { html } from '../html.ts';
 import type { ConsumerView, DeviceView, TechnicianView } from '../views.ts';
 import { Language } from './language.ts';
@@ -104,10 +96,9 @@ const EXPLANATIONS: Readonly<Record<string, readonly [german: string, english: s
   ],
 };
 
-export function refusalAsPage(request: HanRequest, refusal: Rejection): HanResponse {
+export function refusalPage(request: HanRequest, refusal: Rejection): HanResponse {
   const language = new Language(request);
-  const { status = 400, headers = {} } = refusal instanceof HttpRefusal ? refusal : {};
   const title = language.say(...(EXPLANATIONS[refusal.code] ?? ['Das ging nicht', 'That did not work']));
   const content = html`<section class="card"><p>${refusal.describe()}</p><a href="/">${language.say('Zur Startseite', 'To the first page')} ›</a></section>`;
-  return withHeaders(framed(request, language, { title, status }, content), headers);
+  return framed(request, language, { title }, content);
 }

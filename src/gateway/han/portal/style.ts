@@ -54,7 +54,7 @@ main > .card dl > div { justify-content: start }
 main > .card dt { width: 10rem }
 main > .card dd { text-align: left }
 table { width: 100%; border-collapse: collapse; font-size: .95rem }
-th { color: var(--muted); font-size: .8rem; font-weight: 600; text-align: left }
+th { color: var(--muted); font-size: .8rem; font-weight: 600; text-align: left; white-space: nowrap }
 th, td { padding: .5rem 1.25rem .5rem 0; vertical-align: top }
 td { border-top: 1px solid var(--line) }
 .figures tr > :last-child { padding-right: 0; text-align: right; white-space: nowrap }

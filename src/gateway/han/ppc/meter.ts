@@ -1,8 +1,8 @@
 import { fromBerlin } from '../../../base/berlin.ts';
 import { logicalDeviceName } from '../../../base/device-id.ts';
 import { obisToHex } from '../../../base/obis.ts';
-import { Rejection } from '../../../base/rejection.ts';
-import { DAY, HOUR, parseDuration, parseInstant, SECOND } from '../../../base/time.ts';
+import { InputError } from '../../../base/rejection.ts';
+import { parseDuration, parseInstant, SECOND } from '../../../base/time.ts';
 import type { ValueList } from '../../../protocol/billing-xml/value-list.ts';
 import { writeXml, xml } from '../../../protocol/xml/write.ts';
 import type { UsagePoint } from '../../metering/consumer-data.ts';
@@ -10,11 +10,9 @@ import type { Period } from '../../metering/engine/outcome.ts';
 import { meteringPointOf } from '../documents.ts';
 import { notFound } from '../exchange.ts';
 import type { Markup } from '../html.ts';
-import { momentsOf, pointsWith, shortObis } from '../meters.ts';
+import { momentsOf, pointsWith, shortObis, spansAtMost } from '../meters.ts';
 import type { ConsumerView } from '../views.ts';
 import { meterName, propertyTable, valueTable } from './pages.ts';
-
-const LONGEST_RANGE = 31 * DAY + HOUR;
 
 /** The usage point from which a meter's exports and settings are shown. */
 export function leadingPoint(view: ConsumerView, meter: string): UsagePoint {
@@ -70,6 +68,6 @@ export function periodIn(form: URLSearchParams): Period {
     return fromBerlin({ year: 1970, month: 1, day: 1, second: wall / SECOND });
   };
   const [from, to] = [read('from', '00:00:00'), read('to', '23:59:59')];
-  if (to < from || to - from > LONGEST_RANGE) throw new Rejection('ppc.range', 'from and to must span 0 to 31 days');
+  if (!spansAtMost(31, { from, to })) throw new InputError('ppc.range', 'from and to must span 0 to 31 days');
   return { from: from - 1, to };
 }

@@ -1,4 +1,4 @@
-import { Rejection } from '../../../base/rejection.ts';
+import { InputError, Rejection } from '../../../base/rejection.ts';
 import {
   attachment,
   cookiesOf,
@@ -6,6 +6,7 @@ import {
   type HanResponse,
   HttpRefusal,
   notFound,
+  refusing,
   requireMethod,
   withHeaders,
 } from '../exchange.ts';
@@ -24,7 +25,7 @@ export async function servePpc(request: HanRequest, view: ConsumerView, sessions
   } catch (error) {
     if (!(error instanceof Rejection)) throw error;
     // Clients tell a failure by the word.
-    return htmlResponse(notice(`Fehler: ${error.describe()}`), error instanceof HttpRefusal ? error.status : 400);
+    return refusing(error, htmlResponse(notice(`Fehler: ${error.describe()}`)));
   }
 }
 
@@ -74,6 +75,6 @@ async function act(form: URLSearchParams, view: ConsumerView, session: PpcSessio
     case 'exportMeterProfile':
       return download(meterDocument(point, meter));
     default:
-      throw new Rejection('ppc.action', 'there is no such action');
+      throw new InputError('ppc.action', 'there is no such action');
   }
 }

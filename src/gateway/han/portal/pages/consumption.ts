@@ -121,7 +121,7 @@ function shareName(language: Language, range: Range, { from, to }: Share): strin
 
 function tickOf(language: Language, range: Range, start: number): string | undefined {
   const { day, hour, minute } = toBerlin(start);
-  if (range === 'day') return minute === 0 && hour % 4 === 0 ? language.time(start) : undefined;
+  if (range === 'day') return minute === 0 && hour % 6 === 0 ? language.time(start) : undefined;
   if (range === 'month') return day === 1 || day % 5 === 0 ? String(day) : undefined;
   return range === 'week' ? language.weekday(start) : language.month(start).charAt(0);
 }

@@ -1,11 +1,11 @@
 import { fromBerlin, toBerlin } from '../../../../base/berlin.ts';
-import { Rejection } from '../../../../base/rejection.ts';
-import { DAY, formatInstant, HOUR, parseInstant } from '../../../../base/time.ts';
+import { InputError } from '../../../../base/rejection.ts';
+import { DAY, formatInstant, parseInstant } from '../../../../base/time.ts';
 import type { UsagePoint } from '../../../metering/consumer-data.ts';
 import type { Period } from '../../../metering/engine/outcome.ts';
 import { attachment, type HanResponse, notFound } from '../../exchange.ts';
 import { html, type Markup } from '../../html.ts';
-import { localTime } from '../../meters.ts';
+import { localTime, spansAtMost } from '../../meters.ts';
 import type { ConsumerView } from '../../views.ts';
 import { noProfiles, type Page, type Visit } from '../layout.ts';
 import { pointCard } from './registers.ts';
@@ -47,12 +47,12 @@ export async function download({ view, query, language }: Visit<ConsumerView>): 
   const point = view.usagePoints().find(({ id }) => id === query.get('point'));
   if (!point) throw notFound('usage point');
   const format = (['signed', 'xml', 'csv'] as const).find((name) => name === query.get('format'));
-  if (!format) throw new Rejection('han.format', 'format must be csv, xml or signed');
+  if (!format) throw new InputError('han.format', 'format must be csv, xml or signed');
   const [first, last] = [parseInstant(query.get('from') ?? ''), parseInstant(query.get('to') ?? '')];
   const period = wholeDays(first, last);
-  if (last < first || period.to - period.from > LONGEST_DAYS[format] * DAY + 2 * HOUR) {
+  if (!spansAtMost(LONGEST_DAYS[format] - 1, { from: first, to: last })) {
     const days = LONGEST_DAYS[format];
-    throw new Rejection('han.range', language.say(`Wählen Sie 1 bis ${days} Tage.`, `Choose 1 to ${days} days.`));
+    throw new InputError('han.range', language.say(`Wählen Sie 1 bis ${days} Tage.`, `Choose 1 to ${days} days.`));
   }
   const name = [point.id, ...[first, last].map((day) => formatInstant(day).slice(0, 10))].join('_');
   if (format === 'xml') return attachment(`${name}.xml`, 'application/xml', point.exportXml(period));

@@ -19,7 +19,7 @@ export const logPage: Page<DeviceView> = {
       .map((entry) => [
         language.exactTime(Date.parse(entry.datetime)),
         levelBadge(language, entry),
-        html`${say(entry.message_de ?? entry.message, entry.message)}<small>${say('Nr.', 'No.')} ${entry.record_number} · ${entry.event_type}${(entry.count ?? 1) > 1 && ` · ${entry.count}×`}</small>${entry.evidence && html`<details><summary>Details</summary><code>${entry.evidence}</code></details>`}`,
+        html`${messageOf(language, entry)}<small>${say('Nr.', 'No.')} ${entry.record_number} · ${entry.event_type}${(entry.count ?? 1) > 1 && ` · ${entry.count}×`}</small>${entry.evidence && html`<details><summary>Details</summary><code>${entry.evidence}</code></details>`}`,
       ]);
     const older = entries[PAGE]?.record_number;
     return html`<section class="card">${table('stacked', [say('Zeit', 'Time'), say('Stufe', 'Level'), say('Ereignis', 'Event')], rows)}</section>
@@ -29,6 +29,12 @@ ${older !== undefined && html`<a rel="next" href="${link('/log', { from: String(
 </div>`;
   },
 };
+
+/** Records name times in UTC; the portal shows none but Berlin's. */
+function messageOf(language: Language, { message, message_de: german = message }: LogRecord): string {
+  const instants = /\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g;
+  return language.say(german, message).replace(instants, (time) => language.dateTime(Date.parse(time)));
+}
 
 function levelBadge({ say }: Language, entry: LogRecord): Markup {
   const severity = severityOf(entry);

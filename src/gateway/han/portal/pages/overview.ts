@@ -1,3 +1,4 @@
+import type { MeterValue } from '../../../../base/reading.ts';
 import { html, type Markup } from '../../html.ts';
 import { meterIds } from '../../meters.ts';
 import type { ConsumerView } from '../../views.ts';
@@ -5,6 +6,9 @@ import { type Counter, consumptionOf, countersOf } from '../consumption.ts';
 import { card, empty, facts, link, noProfiles, type Page, type Visit } from '../layout.ts';
 import { registerName, sectorName } from '../names.ts';
 import { consumptionChart, counterKey, rangeName, usualRange } from './consumption.ts';
+
+/** Besides the main reading. */
+const SHOWN = 2;
 
 export const overviewPage: Page<ConsumerView> = {
   path: '/',
@@ -24,11 +28,14 @@ function readingCard({ view, language }: Visit<ConsumerView>, meter: string): Ma
   const { say } = language;
   const record = view.latestRecords().find(({ meterId }) => meterId === meter);
   const [main, ...others] = record?.values ?? [];
+  const listed = (values: readonly MeterValue[]): Markup =>
+    facts(values.map((value) => [registerName(language, value.obis), language.quantity(value, value.unit)]));
   const content =
     record && main
       ? html`<p class="figure">${language.quantity(main, main.unit)}</p>
 <p class="muted">${say('Zählerstand vom', 'Reading of')} ${language.dateTime(record.receivedAt)}</p>
-${facts(others.map((value) => [registerName(language, value.obis), language.quantity(value, value.unit)]))}`
+${listed(others.slice(0, SHOWN))}
+${others.length > SHOWN && html`<details><summary>${say('Weitere Messwerte', 'More values')}</summary>${listed(others.slice(SHOWN))}</details>`}`
       : empty(say('Kein aktueller Zählerstand.', 'No current reading.'));
   return card(sectorName(language, meter), `${say('Zähler', 'Meter')} ${meter}`, content);
 }
