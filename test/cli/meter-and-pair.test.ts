@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { socketNetwork } from '../../src/base/sockets.ts';
 import { smgw } from '../support/cli.ts';
+import { START, testLab } from '../support/lab.ts';
 import { program } from '../support/outside.ts';
 import { scratchDirectory } from '../support/scratch.ts';
 
@@ -151,4 +152,24 @@ test('meters come from a file, and its mistakes are placed', async () => {
     status: 2,
     stderr: expect.stringMatching(/meters.yaml:2:.*unit.*m3/),
   });
+});
+
+test("a lab's gateway takes the telegrams of its meters when they run apart from it", async () => {
+  const dir = scratchDirectory();
+  const lab = await testLab({ dir, site: { meters: [{ id: '8EMU0100000003', link: 'wmbus' }] }, without: ['meters'] });
+  const { status } = await smgw([
+    'meter',
+    '--dir',
+    dir,
+    '--start',
+    new Date(START).toISOString(),
+    '--speed',
+    'max',
+    '--for',
+    '15m',
+  ]);
+  expect(status).toBe(0);
+  await expect
+    .poll(() => lab.seen.map(({ text }) => text).join('\n'))
+    .toMatch(/8EMU0100000003: mode 7 telegram verified/);
 });
