@@ -3,10 +3,11 @@ import { after, type Clock } from '../../base/clock.ts';
 import { Signal } from '../../base/signal.ts';
 import { superimpose } from '../../protocol/hdlc/bus-settings.ts';
 
-export const MAX_LINES = 128;
-/** Unsent bytes after which a client that does not read is cut off, and the most that one client sends in one slot. */
+const MAX_LINES = 128;
+/** Unsent bytes after which a client that does not read is cut off. */
 const MAX_BACKLOG = 1 << 20;
-const MAX_BURST = 4096;
+/** What one line may send until the master sends again: four of the longest frames. The rest is not heard. */
+const MAX_UNASKED = 8196;
 /** Milliseconds for which an answer to a broadcast occupies the wire. */
 const AIR_TIME = 1;
 
@@ -21,6 +22,7 @@ export class SharedBus {
   readonly #clock: Clock;
   readonly #lines = new Set<Duplex>();
   readonly #onAir = new Map<Duplex, Buffer>();
+  readonly #spoken = new Map<Duplex, number>();
   #contended = false;
 
   constructor(clock: Clock) {
@@ -34,14 +36,18 @@ export class SharedBus {
   join(line: Duplex): void {
     if (this.#lines.size >= MAX_LINES) return void line.destroy();
     this.#lines.add(line);
-    line.on('data', (chunk: Buffer) => (this.#contended ? this.#contend(line, chunk) : this.#spread(chunk, [line])));
-    line.once('close', () => this.#lines.delete(line));
+    line.on('data', (chunk: Buffer) => this.#hear(line, chunk));
+    line.once('close', () => {
+      this.#lines.delete(line);
+      this.#spoken.delete(line);
+    });
     this.joined.emit();
   }
 
   /** The master sends. */
   write(bytes: Buffer, broadcast: boolean): void {
     this.#contended = broadcast;
+    this.#spoken.clear();
     for (const line of this.#lines) put(line, bytes);
   }
 
@@ -49,10 +55,19 @@ export class SharedBus {
     for (const line of this.#lines) line.destroy();
   }
 
+  #hear(line: Duplex, chunk: Buffer): void {
+    const spoken = this.#spoken.get(line) ?? 0;
+    if (spoken >= MAX_UNASKED) return;
+    const heard = chunk.subarray(0, MAX_UNASKED - spoken);
+    this.#spoken.set(line, spoken + heard.length);
+    if (this.#contended) this.#contend(line, heard);
+    else this.#spread(heard, [line]);
+  }
+
   #contend(line: Duplex, chunk: Buffer): void {
     if (this.#onAir.size === 0) after(this.#clock, AIR_TIME, () => this.#endBurst());
     const before = this.#onAir.get(line) ?? Buffer.alloc(0);
-    if (before.length < MAX_BURST) this.#onAir.set(line, Buffer.concat([before, chunk.subarray(0, MAX_BURST)]));
+    this.#onAir.set(line, Buffer.concat([before, chunk]));
   }
 
   #endBurst(): void {

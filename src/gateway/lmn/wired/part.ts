@@ -43,7 +43,7 @@ export const wiredLmn: Part = {
     context.offer(WIRED_METERS, meters);
     serveOperations(context, meters);
     if (hardware.serialDevice) await keepOpen(host, hardware.serialDevice, settings.baudRate);
-    else await context.door.listen('hdlc', (connection) => host.bus.join(connection));
+    await context.door.listen('hdlc', (connection) => host.bus.join(connection));
   },
 };
 
