@@ -64,6 +64,14 @@ function amended(account: Account, profile: EvaluationProfile, now: number): boo
   const { state, finished, profile: before } = account.evaluation;
   const ended = profile.validUntil !== undefined && parseInstant(profile.validUntil) <= Math.max(now, state.settled);
   if (finished || ended || !same(rulesOf(before), rulesOf(profile))) return false;
+  const deliveryOf = ({ recipients, send, pseudonym, route }: EvaluationProfile) => ({
+    recipients,
+    send,
+    pseudonym,
+    route,
+  });
+  // Readings go out on the terms under which they were captured.
+  if (!same(deliveryOf(before), deliveryOf(profile))) account.run((evaluation) => evaluation.flush());
   const { meters } = needsOf(profile);
   const samples = state.open?.samples.filter(({ meter }) => meters.includes(meter)) ?? [];
   state.open = state.open && samples.length > 0 ? { ...state.open, samples } : undefined;

@@ -176,6 +176,15 @@ test('a meter exchange keeps the registers, and a new tariff takes over at the l
   expect(running(points()[1])).toEqual({ '1.8.0': '40', '1.8.1': '25', '1.8.2': '15', '1.8.63': '0' });
 });
 
+test('readings that wait for their send time go out before the send times change', async () => {
+  const { read, apply, received } = await meteredLab([evaluation({ taf: 7 })]);
+  await read(0, 1);
+  await read(15, 2);
+  await apply(evaluation({ taf: 7, send: 'on-capture' }));
+  await read(30, 3);
+  expect(received.map(({ report }) => report.channels[0].entries.map(({ raw }) => raw))).toEqual([[1n, 2n], [3n]]);
+});
+
 test("a new tenant sees nothing of the old one's readings", async () => {
   const { read, apply, points, until } = await meteredLab([evaluation({ taf: 7 })]);
   await read(0, 1);

@@ -141,6 +141,13 @@ export class Evaluation {
     this.#settle(this.end);
   }
 
+  /** Sends the readings that wait for the next send time. */
+  flush(): void {
+    const { last, sentUpTo } = this.state;
+    const waits = this.useCase.reports === 'readings' && !this.profile.send.startsWith('on-');
+    if (waits && last && last.target > sentUpTo) this.#send(last.target);
+  }
+
   /** What a report sent at this moment would hold. */
   current(): Dispatch {
     const { open, last, periodStart } = this.state;
