@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { HOUR, MINUTE } from '../../../src/base/time.ts';
+import { PARTS } from '../../../src/gateway/parts.ts';
 import { testLab } from '../../support/lab.ts';
 import { ALL_DIALECTS, conexa, connect, homeLab, METER, ppc, SERIES } from './client.ts';
 
@@ -104,4 +105,21 @@ test('a technician reads the state and the system log, and no meter value', asyn
     expect((await send(path)).status).toBe(404);
   }
   expect((await anna('/smgw/srv/log')).status).toBe(404);
+});
+
+test('in a secure state both interfaces still answer, and say so', async () => {
+  const fault = {
+    name: 'fault',
+    start: ({ clock, state }) =>
+      void clock.at(clock.now() + HOUR, () => state.enterSecureState('storage', 'it is full')),
+  };
+  const lab = await testLab({ assembly: { parts: [...PARTS, fault] } });
+  await lab.clock.advance(HOUR + MINUTE);
+  const consumer = connect(lab, 'consumer', 'consumer-consumer');
+  expect((await consumer('/?lang=en')).text).toMatch(/secure state.*kWh/s);
+  const info = await conexa(consumer, 'consumer')({ method: 'smgw-info' });
+  expect(info.json()['smgw-info']['smgw-state']).toBe('a0800000');
+  const status = (await connect(lab, 'technician', 'technician')('/smgw/srv/status')).json();
+  expect(status).toMatchObject({ state: 'secure', causes: ['storage'] });
+  expect(status.interfaces).toContainEqual({ name: 'IF_GW_CLS', up: false });
 });
