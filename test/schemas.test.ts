@@ -3,6 +3,8 @@ import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { packageFile } from '../src/base/package.ts';
 import { LOG_RECORD_SCHEMAS } from '../src/gateway/audit/log-record.ts';
+import { profileFile } from '../src/lab/profile-file.ts';
+import { siteSchema } from '../src/lab/site.ts';
 
 // These files are generated from the code: `npm run schemas` writes them again.
 const published = (value, file: string) =>
@@ -18,6 +20,13 @@ test.each(Object.entries(LOG_RECORD_SCHEMAS))('the published schema of the %s lo
 
 test.each(features)('the published catalogue of %s events is current', async (feature) =>
   published(await eventsOf(feature), `logs-schema/events/${feature}.json`),
+);
+
+test.each([
+  ['site', siteSchema],
+  ['profiles', profileFile],
+])('the published schema of %s files is current', (name, schema) =>
+  published(z.toJSONSchema(schema, { io: 'input' }), `profiles/schema/${name}.schema.json`),
 );
 
 test('no two events share a type, and an alarm never comes from a consumer log alone', async () => {

@@ -4,6 +4,7 @@ import { han } from './han/han.ts';
 import { radio } from './lmn/radio.ts';
 import { wiredLmn } from './lmn/wired/part.ts';
 import { meteringPart } from './metering/part.ts';
+import { firmwareUpdate } from './system/firmware/part.ts';
 import { alarmDelivery, reportDelivery } from './wan/delivery.ts';
 import { management } from './wan/management/part.ts';
 import { wakeupService } from './wan/wakeup.ts';
@@ -18,5 +19,6 @@ export const PARTS: readonly Part[] = [
   wiredLmn,
   clsProxy,
   han,
+  firmwareUpdate,
   wakeupService,
 ];

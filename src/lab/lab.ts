@@ -11,12 +11,16 @@ import type { Assembly } from '../gateway/assembly.ts';
 import type { Written } from '../gateway/audit/audit.ts';
 import { Gateway } from '../gateway/gateway.ts';
 import type { Administrator } from '../peers/admin/administrator.ts';
+import type { UpgradeManagement } from '../peers/admin/firmware/upgrade-management.ts';
 import type { Emt } from '../peers/emt/emt.ts';
 import type { Meters } from '../peers/meters/meters.ts';
 import { MAX_BODY_BYTES } from '../protocol/cosem/body.ts';
 import type { Operation } from '../protocol/management/operation.ts';
+import { Bench } from './bench/bench.ts';
+import { serveBench } from './bench/service.ts';
 import { boardFor } from './board.ts';
 import type { LabDirectory } from './directory.ts';
+import { type HanDevices, startHanDevices } from './firmware/parties.ts';
 import { LAB_INFO_FILE, type LabInfo, labInfo } from './lab-info.ts';
 import { keepTime, occupy } from './occupancy.ts';
 import { installSite, startLabAdministrator, startLabEmt, startLabMeters } from './parties.ts';
@@ -52,6 +56,7 @@ export class Lab implements World {
   readonly clock: LabClock;
   readonly network: Network;
   readonly gateway: Gateway;
+  readonly bench: Bench;
   readonly happenings: Signal<Happening> = new Signal();
   readonly announce: Announce = (happening) => this.happenings.emit({ at: this.clock.now(), ...happening });
   readonly durable = (): boolean => this.clock.speed === 'real';
@@ -59,6 +64,8 @@ export class Lab implements World {
   readonly #wire: Wire | undefined;
   readonly #cleanUps: (() => unknown)[] = [];
   #admin: Administrator | undefined;
+  #upgrades: UpgradeManagement | undefined;
+  #devices: HanDevices | undefined;
   #emt: Emt | undefined;
   #meters: Meters | undefined;
   #sentBefore = 0;
@@ -78,12 +85,23 @@ export class Lab implements World {
     this.clock = clock;
     this.network = sockets;
     this.#setup = setup;
-    this.gateway = new Gateway(boardFor(directory, { clock, network, http, durable: this.durable }), setup.assembly);
+    const board = boardFor(directory, { clock, network, http, durable: this.durable });
+    this.gateway = new Gateway(board, setup.assembly);
+    this.bench = new Bench({ gateway: this.gateway, board, clock, announce: this.announce });
     this.gateway.trace.on((written) => this.announce(asHappening(written)));
   }
 
   get admin(): Administrator {
     return this.#admin ?? absent('admin');
+  }
+
+  get upgrades(): UpgradeManagement {
+    return this.#upgrades ?? absent('admin');
+  }
+
+  /** The site's displays, prepayment interfaces and load switches, by id. */
+  get devices(): HanDevices['byId'] {
+    return this.#devices?.byId ?? new Map();
   }
 
   get emt(): Emt {
@@ -117,14 +135,19 @@ export class Lab implements World {
       this.onStop(() => this.#withdraw());
       this.onStop(keepTime(directory, this.clock));
       if (this.#setup.capture) this.onStop(capture(this.wire, directory.path));
-      if (this.has('admin')) this.#admin = this.#own(await startLabAdministrator(this));
+      const equipped = (upgrades: UpgradeManagement): void => {
+        this.#upgrades = upgrades;
+      };
+      if (this.has('admin')) this.#admin = this.#own(await startLabAdministrator(this, equipped));
       if (this.has('emt')) this.#emt = this.#own(await startLabEmt(this));
       this.onStop(() => this.gateway.stop());
       await this.gateway.start();
+      this.onStop(await serveBench(this.bench, directory));
       this.#sentBefore = this.gateway.figures().reports.sent;
       await this.clock.settle();
       if (this.has('admin')) await this.clock.run(installSite(this.admin, directory));
       this.#meters = this.#own(await startLabMeters(this, this.has('meters') ? undefined : []));
+      this.#devices = this.#own(startHanDevices(this));
       await this.clock.settle();
     } catch (error) {
       await this.stop();
@@ -187,7 +210,7 @@ export class Lab implements World {
   }
 }
 
-function asHappening({ record }: Written): Omit<Happening, 'at'> {
+export function asHappening({ record }: Written): Omit<Happening, 'at'> {
   const tone = record.outcome === 'failure' ? 'refusal' : 'detail';
   return { party: 'gateway', kind: record.event_type, text: record.message, tone };
 }

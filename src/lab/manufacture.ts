@@ -15,6 +15,7 @@ import { moduleKey } from '../security-module/signing-key.ts';
 import type { DataFile } from './data-file.ts';
 import { LAB_VERSION, LabDirectory, type Manifest } from './directory.ts';
 import { factoryFirmware, provideDeveloper } from './firmware/developer.ts';
+import { issueDeviceCredentials } from './firmware/parties.ts';
 import { chooseAddresses, type Ports } from './ports.ts';
 import { DEFAULT_SITE, readSite, type Site, type WrittenSite } from './site.ts';
 import { requireConsistent, siteProfiles } from './site-profiles.ts';
@@ -125,6 +126,7 @@ function issueCredentials(directory: LabDirectory, pki: TestPki): void {
   for (const { id } of site.consumers) issueHan(`consumer-${id}`, id, 'CON');
   if (site.technician) issueHan('technician', 'technician', 'SRV');
   if (site.controlBox) issueHan('cls', site.controlBox.id, 'CLS');
+  issueDeviceCredentials(directory);
 
   const [rootCrl = '', subCaCrl = ''] = trustOf(pki, now).crls;
   directory.write('certs/root.crt', pki.root.certificate);

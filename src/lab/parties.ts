@@ -1,16 +1,21 @@
 import type { Administrator } from '../peers/admin/administrator.ts';
+import type { UpgradeManagement } from '../peers/admin/firmware/upgrade-management.ts';
 import { type Emt, startEmt } from '../peers/emt/emt.ts';
 import { type Meters, startMeters } from '../peers/meters/meters.ts';
 import { loadTestPki } from '../pki/test-pki.ts';
 import { applyProfiles } from '../protocol/management/profiles.ts';
 import { startAdministrator } from './admin.ts';
 import type { LabDirectory } from './directory.ts';
+import { equipWithUpgrades, meterFirmware } from './firmware/parties.ts';
 import { siteProfiles } from './site-profiles.ts';
 import type { World } from './world.ts';
 
 const SITE_INSTALLED = 'admin/site-installed';
 
-export async function startLabAdministrator(world: World): Promise<Administrator> {
+export async function startLabAdministrator(
+  world: World,
+  equipped?: (upgrades: UpgradeManagement) => void,
+): Promise<Administrator> {
   const { directory, clock, network, announce } = world;
   const { admin } = await startAdministrator({
     clock,
@@ -18,7 +23,12 @@ export async function startLabAdministrator(world: World): Promise<Administrator
     announce,
     directory: directory.file('admin'),
     credentials: directory.triple('admin'),
+    certificatesTo: directory,
     pki: loadTestPki(directory.file('pki')),
+    equip(admin) {
+      const upgrades = equipWithUpgrades(admin, world);
+      equipped?.(upgrades);
+    },
     listen: {
       management: directory.address('management'),
       adminService: directory.address('adminService'),
@@ -65,6 +75,7 @@ export function startLabMeters(
     endpoints,
     meters,
     bus: site.gateway.bus,
+    parameters: (meter) => meterFirmware({ directory, clock, announce }, meter),
     directory: directory.file('meters'),
   });
 }

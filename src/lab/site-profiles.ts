@@ -3,6 +3,7 @@ import { conflictsAmong } from '../protocol/profiles/consistency.ts';
 import { describeProfile, type Profile, profile, type WrittenProfile } from '../protocol/profiles/profile.ts';
 import type { DataFile } from './data-file.ts';
 import type { LabDirectory } from './directory.ts';
+import { deviceProfiles } from './firmware/parties.ts';
 import { LAB_PARTY, type Site } from './site.ts';
 
 /** The profiles of the lab's own parties and meters, then those that the site spells out. */
@@ -57,6 +58,7 @@ function* hanProfiles(directory: LabDirectory): Generator<WrittenProfile> {
     yield { kind: 'consumer', id, name, username, password, certificate: certificateOf(`consumer-${id}`) };
   }
   if (technician) yield { kind: 'technician', id: LAB_PARTY.technician, certificate: certificateOf('technician') };
+  yield* deviceProfiles(directory);
   if (!controlBox) return;
   const { id, consumer } = controlBox;
   yield { kind: 'cls', id, consumer, certificate: certificateOf('cls') };

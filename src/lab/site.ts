@@ -10,6 +10,7 @@ import { address, aesKey, deviceId, identifier, label } from '../protocol/profil
 import { profile } from '../protocol/profiles/profile.ts';
 import { password, username } from '../protocol/profiles/users.ts';
 import { type DataFile, readDataFile } from './data-file.ts';
+import { siteDevices } from './firmware/site.ts';
 import { fileHeader } from './profile-file.ts';
 import { checkAgainst } from './schema-errors.ts';
 import { disturbanceSchema } from './wire/disturbance.ts';
@@ -81,6 +82,7 @@ export const siteSchema = z
     consumers: z.array(consumer).max(500).default([]),
     technician: z.boolean().default(true),
     links: z.array(disturbanceSchema).max(100).default([]).describe("what befalls the gateway's traffic"),
+    devices: siteDevices,
     controlBox: z
       .strictObject({ id: identifier.default('control-box'), consumer: identifier, meter: deviceId })
       .optional(),

@@ -23,6 +23,13 @@ export async function testLab(options: Partial<LabOptions> = {}) {
     /** Everything that happened, the gateway's system log included. */
     seen,
     textsOf: (kind: string) => seen.filter((happening) => happening.kind === kind).map(({ text }) => text),
+    /** Resolves once something of this kind has happened, for what outside programs cause in their own time. */
+    happened: (kind: string) =>
+      new Promise<Happening>((resolve) => {
+        const past = seen.find((happening) => happening.kind === kind);
+        if (past) resolve(past);
+        lab.happenings.on((happening) => happening.kind === kind && resolve(happening));
+      }),
     /** Writes lines to the radio port and waits until they have been dealt with. */
     async radio(...lines: string[]) {
       const receiver = await lab.network.dial({ net: 'lmn', name: 'wmbus' }, parseAddress(lab.info.endpoints.wmbus));

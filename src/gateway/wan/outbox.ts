@@ -15,6 +15,8 @@ export interface Report {
   readonly content: string;
   /** FPR_CON.1: the block, in bytes, that the content is padded to. */
   readonly padTo?: number;
+  /** Cover traffic, which the recipient drops. It does not count as a report. */
+  readonly cover?: boolean;
   /** The sender's own, for when it hears of the delivery. Plain JSON. */
   readonly note?: unknown;
 }
@@ -46,7 +48,7 @@ export class Outbox {
     const queue = this.queue(name);
     this.#store.transaction(() => {
       queue.put((queue.keys({ descending: true, limit: 1 })[0] ?? 0) + 1, message);
-      if (message.kind === 'report') this.#count('queued');
+      if (message.kind === 'report' && !message.cover) this.#count('queued');
       this.#store.afterCommit(() => this.queued.emit(name));
     });
   }
@@ -54,7 +56,7 @@ export class Outbox {
   acknowledge(name: QueueName, place: number, message: Message): void {
     this.#store.transaction(() => {
       this.queue(name).delete(place);
-      if (message.kind === 'report') this.#count('sent');
+      if (message.kind === 'report' && !message.cover) this.#count('sent');
       this.delivered.emit(message);
     });
   }
