@@ -12,18 +12,20 @@ import type { Written } from '../gateway/audit/audit.ts';
 import { Gateway } from '../gateway/gateway.ts';
 import type { Administrator } from '../peers/admin/administrator.ts';
 import type { UpgradeManagement } from '../peers/admin/firmware/upgrade-management.ts';
-import type { Emt } from '../peers/emt/emt.ts';
+import type { ControlBox } from '../peers/cls/control-box.ts';
 import type { Meters } from '../peers/meters/meters.ts';
 import { MAX_BODY_BYTES } from '../protocol/cosem/body.ts';
 import type { Operation } from '../protocol/management/operation.ts';
 import { Bench } from './bench/bench.ts';
 import { serveBench } from './bench/service.ts';
 import { boardFor } from './board.ts';
+import { startLabControlBox } from './cls.ts';
 import type { LabDirectory } from './directory.ts';
+import { type LabEmt, startLabEmt } from './emt.ts';
 import { type HanDevices, startHanDevices } from './firmware/parties.ts';
 import { LAB_INFO_FILE, type LabInfo, labInfo } from './lab-info.ts';
 import { keepTime, occupy } from './occupancy.ts';
-import { installSite, startLabAdministrator, startLabEmt, startLabMeters } from './parties.ts';
+import { installSite, startLabAdministrator, startLabMeters } from './parties.ts';
 import { capture } from './wire/capture.ts';
 import { Wire } from './wire/wire.ts';
 import type { World } from './world.ts';
@@ -66,7 +68,8 @@ export class Lab implements World {
   #admin: Administrator | undefined;
   #upgrades: UpgradeManagement | undefined;
   #devices: HanDevices | undefined;
-  #emt: Emt | undefined;
+  #emt: LabEmt | undefined;
+  #controlBox: ControlBox | undefined;
   #meters: Meters | undefined;
   #sentBefore = 0;
   #consoleUrl: string | undefined;
@@ -104,7 +107,11 @@ export class Lab implements World {
     return this.#devices?.byId ?? new Map();
   }
 
-  get emt(): Emt {
+  get controlBox(): ControlBox {
+    return this.#controlBox ?? absent('cls');
+  }
+
+  get emt(): LabEmt {
     return this.#emt ?? absent('emt');
   }
 
@@ -139,7 +146,7 @@ export class Lab implements World {
         this.#upgrades = upgrades;
       };
       if (this.has('admin')) this.#admin = this.#own(await startLabAdministrator(this, equipped));
-      if (this.has('emt')) this.#emt = this.#own(await startLabEmt(this));
+      if (this.has('emt')) this.#emt = this.#own(await startLabEmt(this, { admin: this.#admin }));
       this.onStop(() => this.gateway.stop());
       await this.gateway.start();
       this.onStop(await serveBench(this.bench, directory));
@@ -148,6 +155,9 @@ export class Lab implements World {
       if (this.has('admin')) await this.clock.run(installSite(this.admin, directory));
       this.#meters = this.#own(await startLabMeters(this, this.has('meters') ? undefined : []));
       this.#devices = this.#own(startHanDevices(this));
+      if (this.has('cls') && directory.site.controlBox) {
+        this.#controlBox = this.#own(await startLabControlBox(this, this.#meters));
+      }
       await this.clock.settle();
     } catch (error) {
       await this.stop();

@@ -1,6 +1,5 @@
 import type { Administrator } from '../peers/admin/administrator.ts';
 import type { UpgradeManagement } from '../peers/admin/firmware/upgrade-management.ts';
-import { type Emt, startEmt } from '../peers/emt/emt.ts';
 import { type Meters, startMeters } from '../peers/meters/meters.ts';
 import { loadTestPki } from '../pki/test-pki.ts';
 import { applyProfiles } from '../protocol/management/profiles.ts';
@@ -49,15 +48,6 @@ export async function installSite(admin: Administrator, directory: LabDirectory)
   if (directory.manifest.configuredBy !== 'administrator' || directory.has(SITE_INSTALLED)) return;
   await admin.call(directory.gatewayId, applyProfiles, { profiles: siteProfiles(directory) });
   directory.write(SITE_INSTALLED, '');
-}
-
-export function startLabEmt({ directory, clock, network, announce, durable }: World): Promise<Emt> {
-  const own = {
-    directory: directory.file('emt'),
-    address: directory.address('infoReport'),
-    credentials: directory.triple('emt'),
-  };
-  return startEmt({ ...own, clock, network, announce, durable, trust: directory.trust });
 }
 
 export function startLabMeters(

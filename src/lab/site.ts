@@ -41,7 +41,11 @@ const gateway = z.strictObject({
     .strictObject({ management: place, adminService: place, ntp: place, infoReport: place, clsWan: place })
     .prefault({})
     .describe('where the gateway expects its WAN peers'),
-  serialDevice: z.string().min(1).optional().describe('an RS-485 adapter for the wired meters, in place of hdlc'),
+  serialDevice: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('an RS-485 adapter for the wired meters, which shares the bus with the hdlc endpoint'),
   bus: busSettingsSchema.optional().describe('the choices on the wired bus that no public text fixes'),
   radioFeed: z
     .strictObject({

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../../src/base/time.ts';
-import { startLabEmt } from '../../../src/lab/parties.ts';
+import { startLabEmt } from '../../../src/lab/emt.ts';
 import { startEmt } from '../../../src/peers/emt/emt.ts';
 import { ANNEX_TELEGRAM, testLab } from '../../support/lab.ts';
 
