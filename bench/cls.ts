@@ -1,0 +1,160 @@
+// The CLS channel beside a bare TLS-to-TLS pipe, its memory with a slow reader, and an idle box: npx tsx bench/cls.ts
+// The middle runs in this process and both ends in a child, so this process's CPU time is the middle's alone.
+import { fork } from 'node:child_process';
+import { createHash, randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type Duplex, Readable } from 'node:stream';
+import { fileURLToPath } from 'node:url';
+import type { Address } from '../src/base/address.ts';
+import { systemClock as clock, sleep } from '../src/base/clock.ts';
+import { socketNetwork } from '../src/base/sockets.ts';
+import { DAY } from '../src/base/time.ts';
+import { labRoute } from '../src/lab/cls.ts';
+import { LabDirectory } from '../src/lab/directory.ts';
+import type { Lab, Party } from '../src/lab/lab.ts';
+import { openLab } from '../src/lab/open-lab.ts';
+import { openChannel } from '../src/peers/cls/channel.ts';
+import { selfSignedCredential } from '../src/pki/self-signed.ts';
+import { acceptTls, connectTls, tlsContext } from '../src/pki/tls.ts';
+
+const ROUNDS = 5;
+const MEGABYTES = 100;
+const BLOCK = 62_500;
+const METER = '1EMU0100000001';
+const SITE = {
+  meters: [{ id: METER, link: 'wmbus' as const }],
+  consumers: [{ id: 'consumer' }],
+  controlBox: { consumer: 'consumer', meter: METER },
+};
+const LINK = { net: 'han', name: 'bench', halfOpen: true } as const;
+const network = socketNetwork();
+const trusting = { clock, judge: (): void => {} };
+
+interface Job {
+  readonly gateway: Address;
+  readonly protocol: 'socks' | 'sni';
+  readonly slow?: boolean;
+}
+
+/** The control box sends, the market participant reads, and the parent hears whether the hashes agree. */
+async function playEnds(directory: LabDirectory): Promise<void> {
+  const context = tlsContext(directory.credential('emt/tls'));
+  const box = { clock, network, announce: (): void => {}, context: tlsContext(directory.credential('han/cls')) };
+  const block = randomBytes(BLOCK);
+  let [slow, sent] = [false, createHash('sha1')];
+  function* blocks(): Generator<Buffer> {
+    for (let count = 0; count < (MEGABYTES * 1e6) / BLOCK; count++) {
+      const numbered = Buffer.from(block).fill(count, 0, 1);
+      sent.update(numbered);
+      yield numbered;
+    }
+  }
+  await network.listen(LINK, directory.address('clsWan'), async (connection) => {
+    const { socket } = await acceptTls(connection, { ...trusting, context });
+    const received = createHash('sha1');
+    for await (const chunk of socket) {
+      received.update(chunk);
+      if (slow) await sleep(clock, 2);
+    }
+    process.send?.(received.digest().equals(sent.digest()));
+  });
+  process.on('message', async (job: Job) => {
+    [slow, sent] = [job.slow ?? false, createHash('sha1')];
+    const gatewayCertificate = (): string =>
+      directory.read(job.gateway.port === directory.address('socks').port ? 'certs/gateway-han.crt' : 'bare.crt');
+    const channel = await openChannel(
+      { ...box, gatewayCertificate },
+      { ...labRoute(job.gateway), protocol: job.protocol },
+    );
+    Readable.from(blocks(), { objectMode: false }).pipe(channel).resume();
+  });
+  process.once('disconnect', () => process.exit()).send?.(true);
+}
+
+async function barePipe(directory: LabDirectory): Promise<{ address: Address; close(): Promise<void> }> {
+  const credential = selfSignedCredential('han', { name: 'bare', now: clock.now() });
+  directory.saveCredential('bare', credential);
+  const options = { ...trusting, context: tlsContext(credential) };
+  return network.listen(LINK, { host: '127.0.0.1', port: 0 }, async (connection) => {
+    const han: Duplex = (await acceptTls(connection, options)).socket;
+    const { socket: wan } = await connectTls(await network.dial(LINK, directory.address('clsWan')), options);
+    han.pipe(wan).pipe(han);
+  });
+}
+
+async function cpuSeconds(work: () => Promise<unknown>): Promise<number> {
+  const start = process.cpuUsage();
+  await work();
+  const { user, system } = process.cpuUsage(start);
+  return (user + system) / 1e6;
+}
+
+async function inLab<T>(without: Party[], work: (lab: Lab) => Promise<T>): Promise<T> {
+  const dir = mkdtempSync(join(tmpdir(), 'smgw-bench-'));
+  const { lab } = await openLab({ dir, site: SITE, ports: 'auto', without });
+  try {
+    await lab.start();
+    return await work(lab);
+  } finally {
+    await lab.stop();
+    rmSync(dir, { recursive: true });
+  }
+}
+
+async function measureChannel({ directory }: Lab): Promise<void> {
+  const ends = fork(fileURLToPath(import.meta.url), [directory.path]);
+  await once(ends, 'message');
+  const transfer = async (job: Job): Promise<void> => {
+    ends.send(job);
+    if (!(await once(ends, 'message'))[0]) throw new Error('the bytes did not arrive unchanged');
+  };
+  const bare = await barePipe(directory);
+  const gateway = directory.address('socks');
+
+  const before = process.memoryUsage.rss();
+  const sizes: number[] = [];
+  const sampling = setInterval(() => sizes.push(process.memoryUsage.rss() - before), 50);
+  await transfer({ gateway, protocol: 'socks', slow: true });
+  clearInterval(sampling);
+  const quarters = [1, 2, 3, 4].map((n) => (Math.max(...sizes.slice(0, (sizes.length * n) / 4)) / 1e6).toFixed(0));
+  console.log(`${MEGABYTES} MB to a slow reader: peak growth after each quarter ${quarters.join(', ')} MB`);
+
+  const jobs: Job[] = [
+    { gateway: bare.address, protocol: 'sni' },
+    { gateway, protocol: 'sni' },
+    { gateway, protocol: 'socks' },
+  ];
+  const rates = jobs.map((): number[] => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [at, job] of jobs.entries()) rates[at]?.push(MEGABYTES / (await cpuSeconds(() => transfer(job))));
+  }
+  const medians = rates.map((all) => all.sort((a, b) => a - b)[ROUNDS >> 1] ?? 0);
+  for (const [at, name] of ['bare pipe', 'gateway, SNI', 'gateway, SOCKS'].entries()) {
+    const rate = medians[at] ?? 0;
+    console.log(
+      `${name}: ${rate.toFixed(0)} MB per CPU second, ${(rate / (medians[0] ?? 0)).toFixed(2)} of the bare pipe`,
+    );
+  }
+  ends.disconnect();
+  await bare.close();
+}
+
+async function measureIdleBox(): Promise<void> {
+  const days = 40;
+  const cost = (without: Party[]): Promise<number> =>
+    inLab(without, (lab) => cpuSeconds(() => lab.clock.advance(days * DAY)));
+  const [withBox, without] = [await cost(['meters', 'admin']), await cost(['meters', 'admin', 'cls'])];
+  console.log(
+    `an idle box: ${(((withBox - without) * 365) / days).toFixed(1)} s of CPU in a simulated year, from ${days} days`,
+  );
+}
+
+const [, , childOf] = process.argv;
+if (childOf) await playEnds(LabDirectory.open(childOf));
+else {
+  await inLab(['emt', 'cls', 'meters'], measureChannel);
+  await measureIdleBox();
+}
