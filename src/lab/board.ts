@@ -27,7 +27,9 @@ export interface Board extends Hardware {
 /** The hardware of the gateway in a lab's directory. If its security module runs as a service, it uses that. */
 export function boardFor(directory: LabDirectory, options: BoardOptions): Board {
   const { serialDevice, radioFeed, bus } = directory.site.gateway;
-  const fitted = (Object.keys(ENDPOINTS) as Endpoint[]).filter((endpoint) => endpoint !== 'devices');
+  const fitted = (Object.keys(ENDPOINTS) as Endpoint[]).filter(
+    (endpoint) => endpoint !== 'devices' || directory.site.devices.length > 0,
+  );
   const chassis = storedChassis(directory);
   const moduleSocket = new ModuleSocket(
     hasModuleService(directory)

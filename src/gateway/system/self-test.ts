@@ -60,6 +60,8 @@ async function runChecks(context: Context, occasion: Occasion, subject?: string)
     if (detail && secureState) secureStates.set(secureState, detail);
   }
   if (scope.closed) throw new Rejection('command.busy', 'the gateway stopped during the self-test');
+  // The firmware's signature cannot be checked without the module, which says nothing against the firmware.
+  if (secureStates.has('security-module')) secureStates.delete('firmware');
 
   const failed = checks.filter(({ passed }) => !passed);
   // A fault that already holds the gateway in a secure state has been reported, and is not again every four hours.

@@ -66,5 +66,6 @@ function shownAt(trueTime: number, { offset, since, driftPpm }: Rtc): number {
 }
 
 function firstShown(instant: number, { offset, since, driftPpm }: Rtc): number {
-  return since + Math.ceil((instant - offset - since) / (1 + driftPpm / 1e6));
+  const shown = instant - offset - since;
+  return since + shown - Math.floor((shown * driftPpm) / (1e6 + driftPpm));
 }
