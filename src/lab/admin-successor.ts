@@ -36,11 +36,12 @@ export async function startSuccessor(
   const credentials = own.triple('admin');
   const options = { clock, network, announce, pki, credentials, directory: own.file('admin') };
   const running = await startAdministrator({ ...options, listen: addressesIn(profileFile), certificatesTo: lab });
-  running.admin.gateways.enrol({
-    id: lab.gatewayId,
-    wakeup: lab.address('wakeup'),
-    certificates: lab.gatewayCertificates,
-  });
+  const { admin } = running;
+  const enrol = (): void =>
+    admin.gateways.enrol({ id: lab.gatewayId, wakeup: lab.address('wakeup'), certificates: lab.gatewayCertificates });
+  enrol();
+  // The other administrator may have renewed the gateway's keys since.
+  admin.channels.waking.on(enrol);
   return { ...running, profileFile };
 }
 

@@ -5,6 +5,7 @@ import { after } from '../../base/clock.ts';
 import { logicalDeviceName } from '../../base/device-id.ts';
 import { HttpClient } from '../../base/http-client.ts';
 import { Rejection } from '../../base/rejection.ts';
+import { Signal } from '../../base/signal.ts';
 import { SECOND } from '../../base/time.ts';
 import { encodeWakeup } from '../../protocol/wakeup/packet.ts';
 import type { Gateways } from './gateways.ts';
@@ -17,11 +18,13 @@ type Surroundings = Pick<Reception, 'scope' | 'network' | 'announce'>;
 
 /** The MANAGEMENT channels. A gateway dials its channel, and the administrator is the HTTP client on it. */
 export class Channels {
+  /** Fires with a gateway's id before a wake-up is sent to it. */
+  readonly waking: Signal<string> = new Signal();
   readonly #surroundings: Surroundings;
   readonly #gateways: Gateways;
   readonly #signingKey: KeyObject;
   readonly #open = new Map<string, HttpClient>();
-  readonly #waking = new Map<string, Promise<HttpClient>>();
+  readonly #summoning = new Map<string, Promise<HttpClient>>();
   readonly #waiting = new Map<string, () => void>();
 
   constructor(surroundings: Surroundings, gateways: Gateways, signingKey: string) {
@@ -50,14 +53,16 @@ export class Channels {
   async to(gatewayId: string): Promise<HttpClient> {
     const client = this.#open.get(gatewayId);
     if (client?.open) return client;
-    const waking = this.#waking.get(gatewayId) ?? this.#summon(gatewayId).finally(() => this.#waking.delete(gatewayId));
-    this.#waking.set(gatewayId, waking);
+    const waking =
+      this.#summoning.get(gatewayId) ?? this.#summon(gatewayId).finally(() => this.#summoning.delete(gatewayId));
+    this.#summoning.set(gatewayId, waking);
     return waking;
   }
 
   /** Sends one wake-up packet. */
   async wake(gatewayId: string): Promise<void> {
     const { scope, network, announce } = this.#surroundings;
+    this.waking.emit(gatewayId);
     const address = this.#gateways.wakeupAddress(gatewayId);
     const time = this.#gateways.nextWakeupTime(gatewayId, scope.clock.now());
     const key = { key: this.#signingKey, dsaEncoding: 'ieee-p1363' } as const;
@@ -78,7 +83,7 @@ export class Channels {
     throw new Rejection(
       'admin.no-channel',
       `${gatewayId} did not open its MANAGEMENT channel after ${WAKEUP_WAITS.length} wake-ups to ${address}. ` +
-        'Check that it runs, that its clock is within 30 seconds of ours, and that it knows this administrator',
+        "Check that it runs, that its clock is within 30 seconds of ours, and that each of us has the other's certificates",
     );
   }
 

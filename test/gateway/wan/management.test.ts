@@ -266,8 +266,9 @@ test('a successor that never gets in is dropped after 14 days', async () => {
   expect(await administratorsFor(lab.admin)).toEqual(['admin']);
 });
 
-test('an administrator that removes itself still gets the answer', async () => {
+test('an administrator that renews the keys and removes itself gets its answer, and the successor gets in', async () => {
   const { lab, successor, administratorsFor } = await handingOver();
+  await renewKeys(lab.admin, ID, ['tls', 'sig', 'enc'], loadTestPki(lab.directory.file('pki')).subCa);
   await lab.call(deleteProfile, { kind: 'administrator', id: 'admin' });
   expect(await administratorsFor(successor)).toEqual(['successor']);
   expect(lab.admin.channels.isOpen(ID)).toBe(false);

@@ -1,6 +1,8 @@
 import { once } from 'node:events';
-import { expect, test } from 'vitest';
+import { Server } from 'node:net';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { HOUR, MINUTE, SECOND } from '../../../src/base/time.ts';
+import { ENDPOINTS } from '../../../src/gateway/hardware.ts';
 import { readStatus } from '../../../src/protocol/management/device.ts';
 import { applyProfiles } from '../../../src/protocol/management/profiles.ts';
 import { backEnd, wakeupPacket } from '../../support/back-end.ts';
@@ -8,8 +10,8 @@ import { testLab } from '../../support/lab.ts';
 
 const BARE = { site: { meters: [] }, without: ['meters', 'emt', 'cls'] };
 
-async function withOwnBackEnd(options = {}) {
-  const lab = await testLab({ ...BARE, without: [...BARE.without, 'admin'], ...options });
+async function withOwnBackEnd() {
+  const lab = await testLab({ ...BARE, without: [...BARE.without, 'admin'] });
   const own = await backEnd(lab);
   const packet = (changes = {}) => wakeupPacket({ key: own.key, time: lab.clock.now(), ...changes });
   const refusals = () => lab.textsOf('wakeup.refused').map((text) => /\((wakeup\.[\w-]+)/.exec(text)[1]);
@@ -82,17 +84,18 @@ test('enough bad packets raise an alarm at the administrator', async () => {
   ]);
 });
 
-test('on the WAN side the gateway listens for datagrams only', async () => {
-  const opened = [];
-  const cabling = (network) => ({
-    ...network,
-    listen: (link, ...rest) => opened.push(`tcp ${link.net}`) && network.listen(link, ...rest),
-    receive: (link, ...rest) => opened.push(`udp ${link.net}`) && network.receive(link, ...rest),
-  });
-  const { own } = await withOwnBackEnd({ cabling });
+test('every listening TCP port of the gateway is an endpoint in the HAN or the LMN', async () => {
+  const listen = vi.spyOn(Server.prototype, 'listen');
+  onTestFinished(() => listen.mockRestore());
+  const { lab, own } = await withOwnBackEnd();
   await own.wake();
-  expect(opened).toContain('tcp han');
-  expect(opened.filter((entry) => entry.endsWith('wan'))).toEqual(['udp wan']);
+
+  const ports = listen.mock.contexts.filter((server) => server.listening).map((server) => server.address().port);
+  const names = ports.map(
+    (port) => Object.keys(ENDPOINTS).find((name) => lab.directory.address(name).port === port) ?? port,
+  );
+  const ofGateway = names.filter((name) => name !== lab.directory.address('management').port);
+  expect(new Set(ofGateway.map((name) => ENDPOINTS[name]?.net ?? name))).toEqual(new Set(['han', 'lmn']));
 });
 
 test('an idle channel is closed by the gateway', async () => {
