@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { Server } from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { parseAddress } from '../../../src/base/address.ts';
 import { HOUR, MINUTE, SECOND } from '../../../src/base/time.ts';
 import { ENDPOINTS } from '../../../src/gateway/hardware.ts';
 import { readStatus } from '../../../src/protocol/management/device.ts';
@@ -94,7 +95,9 @@ test('every listening TCP port of the gateway is an endpoint in the HAN or the L
   const names = ports.map(
     (port) => Object.keys(ENDPOINTS).find((name) => lab.directory.address(name).port === port) ?? port,
   );
-  const ofGateway = names.filter((name) => name !== lab.directory.address('management').port);
+  // The test's own back end and the lab's bench listen in this process too.
+  const bench = parseAddress(JSON.parse(lab.directory.read('gateway/control.json')).address);
+  const ofGateway = names.filter((name) => name !== lab.directory.address('management').port && name !== bench.port);
   expect(new Set(ofGateway.map((name) => ENDPOINTS[name]?.net ?? name))).toEqual(new Set(['han', 'lmn']));
 });
 
