@@ -154,7 +154,9 @@ async function devicesOf(session: AdminSession, id: number): Promise<DeviceProgr
 }
 
 function describe(campaign: CampaignSummary): string {
-  return `campaign ${campaign.id}: ${countStates(campaign)}`;
+  const { id, deferred } = campaign;
+  const held = deferred > 0 ? `; ${deferred} held up, see "smgw admin firmware campaigns ${id}"` : '';
+  return `campaign ${id}: ${countStates(campaign)}${held}`;
 }
 
 function countStates({ states }: CampaignSummary): string {

@@ -11,11 +11,14 @@ const COLUMNS = [...REQUIRED, 'gateway', 'suppliers'] as const;
 export function readDeviceList(file: string): string[] {
   const rows = readUserText(file, LARGEST_FILE)
     .split('\n')
-    .filter((line) => !/^\s*(#|"?sep=)/i.test(line))
+    .filter((line) => !/^\s*(#|```|"?sep=)/i.test(line))
     .map((line) => line.split(/[,;\t]/).map((cell) => cell.replaceAll('"', '').trim()))
     .filter((cells) => cells.some(Boolean));
-  const column = rows[0]?.findIndex((cell) => /^(device|device[ _-]?id|id)$/i.test(cell)) ?? -1;
-  return column < 0 ? rows.flat().filter(Boolean) : rows.slice(1).map((cells) => cells[column] ?? '');
+  const isHeading = (cell: string): boolean => /^(device|device[ _-]?id|id)$/i.test(cell);
+  const header = rows.findIndex((cells) => cells.some(isHeading));
+  const column = rows[header]?.findIndex(isHeading);
+  if (column === undefined) return rows.flat().filter(Boolean);
+  return rows.slice(header + 1).map((cells) => cells[column] ?? '');
 }
 
 export function readInventory(file: string): InventoryEntry[] {
@@ -23,7 +26,7 @@ export function readInventory(file: string): InventoryEntry[] {
   const columns = new Map<unknown, number | undefined>(COLUMNS.map((name) => [name, findColumn(table, name)]));
   const missing = REQUIRED.find((name) => columns.get(name) === undefined);
   if (missing) {
-    const message = `the table has no column "${missing}". Its header must name ${REQUIRED.join(', ')}`;
+    const message = `the table has no column "${missing}". Its header must name ${REQUIRED.join(', ')}, and the first row below it needs a number for the hardware`;
     throw new InputError('csv.column', message, { position: { file } });
   }
   return table.rows.map((row) => {

@@ -55,7 +55,7 @@ export const update = z.object({
 });
 export type Update = z.output<typeof update>;
 
-export const updates = z.object({ updates: z.array(update).max(4 * MAX_DEVICES_PER_GATEWAY) });
+export const updates = z.object({ updates: z.array(update) });
 
 const model = product.omit({ hardware: true });
 const installed = z.object({ device: deviceId, product, version });

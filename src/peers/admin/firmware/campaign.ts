@@ -37,6 +37,8 @@ export type Campaign = z.output<typeof campaign>;
 export interface CampaignSummary extends Omit<Campaign, 'devices'> {
   readonly devices: number;
   readonly states: Partial<Record<DeviceProgress['state'], number>>;
+  /** Devices whose latest step was held up, and will be tried again. */
+  readonly deferred: number;
   /** Every device has reached an end, or waits for its activation. */
   readonly settled: boolean;
 }
@@ -58,7 +60,9 @@ export function summarise(campaign: Campaign): CampaignSummary {
     if (progress.state === 'scheduled') return activation !== 'now';
     return !isOpen(progress) || (progress.state === 'ready' && !activation);
   };
-  return { ...campaign, devices: campaign.devices.length, states, settled: campaign.devices.every(rests) };
+  const { devices } = campaign;
+  const deferred = devices.filter((progress) => isOpen(progress) && progress.failure).length;
+  return { ...campaign, devices: devices.length, states, deferred, settled: devices.every(rests) };
 }
 
 /** What the administrator does about a gateway's report. */

@@ -5,6 +5,7 @@ import { HOUR, MINUTE, parseInstant } from '../../../base/time.ts';
 import { type Refusal, toRefusal } from '../../../protocol/firmware/ota.ts';
 import {
   activateFirmware,
+  cancelFirmware,
   distributeFirmware,
   downloadFirmware,
   MAX_DEVICES_PER_GATEWAY,
@@ -144,6 +145,7 @@ export class Dispatcher {
       if (this.#options.scope.closed) return;
       for (const update of updates) this.report(first.progress.gateway, update);
       for (const job of untouched()) this.#followUp(job);
+      await this.#recall(batch);
     } catch (error) {
       if (!(error instanceof Rejection)) throw error;
       if (this.#options.scope.closed) return;
@@ -172,6 +174,14 @@ export class Dispatcher {
     const { updates } = await call(gateway, readFirmware, {});
     if (updates.some((update) => update.device === device && update.hash === image.hash)) return updates;
     throw new Rejection('firmware.superseded', 'the gateway no longer has this update: it was given another');
+  }
+
+  /** Takes back a command for devices that were cancelled while it was on its way. */
+  async #recall(batch: readonly Job[]): Promise<void> {
+    for (const { progress } of batch) {
+      const { state, device, gateway } = progress;
+      if (state === 'cancelled' && !this.#jobs.has(device)) await this.#options.call(gateway, cancelFirmware, { device });
+    }
   }
 
   /** The gateway's own no is final, unless it is only busy. Anything else is the way there, and may mend. */

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { LabClock } from '../../../../src/base/lab-clock.ts';
 import { attempt, Rejection } from '../../../../src/base/rejection.ts';
-import { DAY, HOUR } from '../../../../src/base/time.ts';
+import { sleep } from '../../../../src/base/clock.ts';
+import { DAY, HOUR, MINUTE } from '../../../../src/base/time.ts';
 import { UpgradeManagement } from '../../../../src/peers/admin/firmware/upgrade-management.ts';
 import { encodeImage, hashOf } from '../../../../src/protocol/firmware/image.ts';
 import { emulatedProduct } from '../../../../src/protocol/firmware/manifest.ts';
@@ -124,4 +125,21 @@ test("a gateway cannot report on another gateway's device", () => {
   expect(upgrades.inventory.get(display.device).version).toBe('1.0.0');
   upgrades.report(gateway, [update]);
   expect(upgrades.inventory.get(display.device).version).toBe('1.1.0');
+});
+
+test('a campaign that is cancelled while its command is on the way takes the command back', async () => {
+  const clock = new LabClock(NOW);
+  const called = [];
+  const call = async (_gateway, { name }) => {
+    called.push(name);
+    await sleep(clock, MINUTE);
+    return { updates: [] };
+  };
+  const upgrades = new UpgradeManagement({ clock, call, trust: kit.trust });
+  upgrades.enrol([display]);
+  upgrades.submit({ images: [B], devices: [display.device], unchecked: true });
+  await clock.settle();
+  await upgrades.cancel(1);
+  await clock.advance(DAY);
+  expect(called).toEqual(['firmware.distribute', 'firmware.cancel']);
 });
