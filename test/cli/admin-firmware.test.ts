@@ -31,7 +31,10 @@ test("the manual's commands update a gateway and a display", async () => {
 test('refused and failed devices are listed with their causes, and the status is 1', async () => {
   const { run, work } = await runningLab();
   await run('firmware build --test-images --kind meter --size 100 --out images');
-  expect(await run('admin firmware send images/B.fw')).toMatchObject({ status: 1, stderr: expect.stringContaining('products.not-listed') });
+  expect(await run('admin firmware send images/B.fw')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('products.not-listed'),
+  });
 
   writeFileSync(join(work, 'list.txt'), `\uFEFFName;Device\r\nown;${METER.toLowerCase()}\r\nother;1EMU0100000099\r\n`);
   const sent = await run('admin firmware send images/D2.fw --unchecked --devices list.txt --wait --json');
@@ -43,11 +46,18 @@ test('refused and failed devices are listed with their causes, and the status is
 
 test('an inventory is imported from a table, and a bad cell is named', async () => {
   const { run, work } = await runningLab();
-  const table = (version) => `Device;Kind;Manufacturer;Model;Hardware;Version\nEABC0200000007;Display;abc;x1;2;${version}\n`;
+  const table = (version) =>
+    `Device;Kind;Manufacturer;Model;Hardware;Version\nEABC0200000007;Display;abc;x1;2;${version}\n`;
   writeFileSync(join(work, 'good.csv'), table('1.10.12'));
   writeFileSync(join(work, 'bad.csv'), table('1.2'));
   const imported = (await run('admin firmware inventory --import good.csv --json')).json();
-  expect(imported.at(-1)).toMatchObject({ product: { manufacturer: 'ABC', model: 'X1', hardware: 2 }, version: '1.10.12' });
+  expect(imported.at(-1)).toMatchObject({
+    product: { manufacturer: 'ABC', model: 'X1', hardware: 2 },
+    version: '1.10.12',
+  });
   const refused = await run('admin firmware inventory --import bad.csv');
-  expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('bad.csv:2: Version: "1.2" is not a version') });
+  expect(refused).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('bad.csv:2: Version: "1.2" is not a version'),
+  });
 });

@@ -180,7 +180,8 @@ export class Dispatcher {
   async #recall(batch: readonly Job[]): Promise<void> {
     for (const { progress } of batch) {
       const { state, device, gateway } = progress;
-      if (state === 'cancelled' && !this.#jobs.has(device)) await this.#options.call(gateway, cancelFirmware, { device });
+      if (state === 'cancelled' && !this.#jobs.has(device))
+        await this.#options.call(gateway, cancelFirmware, { device });
     }
   }
 

@@ -29,10 +29,12 @@ function fusedStore(fuse) {
         if (!name.startsWith('firmware')) return collection;
         const fused = (method) => ['put', 'delete', 'deleteRange'].includes(method);
         return new Proxy(collection, {
-          get: (target, method) => (...values) => {
-            const work = () => target[method](...values);
-            return fused(method) ? write(name, work) : work();
-          },
+          get:
+            (target, method) =>
+            (...values) => {
+              const work = () => target[method](...values);
+              return fused(method) ? write(name, work) : work();
+            },
         });
       };
     }
@@ -43,7 +45,12 @@ function fusedStore(fuse) {
 
 function meterData(store) {
   const lists = store.names('metering/series/');
-  return lists.flatMap((name) => store.series(name).range().map((entry) => JSON.stringify([name, entry])));
+  return lists.flatMap((name) =>
+    store
+      .series(name)
+      .range()
+      .map((entry) => JSON.stringify([name, entry])),
+  );
 }
 
 test('a power cut at any write of an update leaves the old or the new firmware, and every reading', async () => {

@@ -63,23 +63,15 @@ test('an image that was not downloaded cannot be activated', async () => {
 });
 
 test('a broken link is logged, and the download resumes where it stopped while metering goes on', async () => {
-  const links = { down: false, open: new Set(), received: 0 };
-  const cabling = (network) => ({
-    ...network,
-    async dial(link, to) {
-      if (link.name !== 'adminService') return network.dial(link, to);
-      const connection = await network.dial(link, to);
-      links.open.add(connection);
-      if (links.down) connection.destroy();
-      return connection;
-    },
+  const lab = await firmwareLab({}, { tapped: true });
+  let fetched = 0;
+  lab.wire.passed.on(({ conversation, direction, bytes }) => {
+    if (conversation.link.name === 'adminService' && direction === 'in') fetched += bytes.length;
   });
-  const lab = await firmwareLab({}, { cabling });
   const { B } = lab.images('gateway', 1_000_000);
   const progress = lab.send(B);
   await lab.clock.advance(8 * SECOND);
-  links.down = true;
-  for (const connection of links.open) connection.destroy();
+  const mend = lab.wire.disturb({ link: 'adminService', operator: 'drop' });
   const { readings } = lab.gateway.figures();
   await lab.clock.advance(30 * MINUTE);
   expect(lab.gateway.figures().readings).toBe(readings + 2);
@@ -87,10 +79,10 @@ test('a broken link is logged, and the download resumes where it stopped while m
   expect(received).toBeGreaterThan(400_000);
   expect((await lab.logged()).at(-1).message).toContain(`broke off after ${received} of ${B.length} bytes`);
 
-  links.down = false;
+  mend();
   await lab.clock.advance(HOUR);
   expect(progress.state).toBe('ready');
-  expect([...links.open].reduce((sum, { bytesRead }) => sum + bytesRead, 0)).toBeLessThan(1.1 * B.length);
+  expect(fetched / B.length).toBeCloseTo(1, 1);
 });
 
 test('a signer who is revoked while the image waits stops its activation', async () => {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { sleep } from '../../../../src/base/clock.ts';
 import { LabClock } from '../../../../src/base/lab-clock.ts';
 import { attempt, Rejection } from '../../../../src/base/rejection.ts';
-import { sleep } from '../../../../src/base/clock.ts';
 import { DAY, HOUR, MINUTE } from '../../../../src/base/time.ts';
 import { UpgradeManagement } from '../../../../src/peers/admin/firmware/upgrade-management.ts';
 import { encodeImage, hashOf } from '../../../../src/protocol/firmware/image.ts';
