@@ -11,14 +11,15 @@ import { fileURLToPath } from 'node:url';
 import type { Address } from '../src/base/address.ts';
 import { systemClock as clock, sleep } from '../src/base/clock.ts';
 import { socketNetwork } from '../src/base/sockets.ts';
-import { DAY } from '../src/base/time.ts';
-import { labRoute } from '../src/lab/cls.ts';
+import { HOUR } from '../src/base/time.ts';
+import { labRoute, startLabControlBox } from '../src/lab/cls.ts';
 import { LabDirectory } from '../src/lab/directory.ts';
 import type { Lab, Party } from '../src/lab/lab.ts';
 import { openLab } from '../src/lab/open-lab.ts';
 import { openChannel } from '../src/peers/cls/channel.ts';
 import { selfSignedCredential } from '../src/pki/self-signed.ts';
 import { acceptTls, connectTls, tlsContext } from '../src/pki/tls.ts';
+import { applyProfiles } from '../src/protocol/management/profiles.ts';
 
 const ROUNDS = 5;
 const MEGABYTES = 100;
@@ -142,13 +143,23 @@ async function measureChannel({ directory }: Lab): Promise<void> {
   await bare.close();
 }
 
-async function measureIdleBox(): Promise<void> {
-  const days = 40;
-  const cost = (without: Party[]): Promise<number> =>
-    inLab(without, (lab) => cpuSeconds(() => lab.clock.advance(days * DAY)));
-  const [withBox, without] = [await cost(['meters', 'admin']), await cost(['meters', 'admin', 'cls'])];
+/** All that an idle box with a standing channel does is connect again when its 48 hours are up. Shorter sessions set that apart from a day's other work. */
+async function measureIdleBox(lab: Lab): Promise<void> {
+  const wanPeerAddresses = [lab.info.dials.clsWan];
+  const channel = { maxSession: '30s' };
+  await lab.call(applyProfiles, {
+    profiles: [{ kind: 'proxy', id: 'emt', cls: 'control-box', emt: 'emt', wanPeerAddresses, channel }],
+  });
+  const box = await startLabControlBox(lab);
+  lab.onStop(() => box.close());
+  await lab.clock.advance(HOUR);
+  let sessions = 0;
+  lab.happenings.on(({ party, kind }) => {
+    if (party === 'cls' && kind === 'channel.opened') sessions++;
+  });
+  const each = (await cpuSeconds(() => lab.clock.advance(HOUR))) / sessions;
   console.log(
-    `an idle box: ${(((withBox - without) * 365) / days).toFixed(1)} s of CPU in a simulated year, from ${days} days`,
+    `a new session, all three parties: ${(each * 1000).toFixed(0)} ms, so ${(each * 183).toFixed(1)} s for a year of standing by`,
   );
 }
 
@@ -156,5 +167,5 @@ const [, , childOf] = process.argv;
 if (childOf) await playEnds(LabDirectory.open(childOf));
 else {
   await inLab(['emt', 'cls', 'meters'], measureChannel);
-  await measureIdleBox();
+  await inLab(['meters', 'cls'], measureIdleBox);
 }

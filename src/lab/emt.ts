@@ -10,8 +10,11 @@ import { HeadEnd } from '../peers/emt/head-end.ts';
 import type { ReceivedReport } from '../peers/emt/reports.ts';
 import { TrustStore } from '../pki/validation.ts';
 import { readOutput, requestFor } from '../protocol/cosem/resource.ts';
+import type { Operation } from '../protocol/management/operation.ts';
+import { connectChannel } from '../protocol/management/proxy.ts';
 import { sendOnDemand } from '../protocol/management/tariff.ts';
 import type { LabDirectory } from './directory.ts';
+import { LAB_PARTY } from './site.ts';
 import type { World } from './world.ts';
 
 export interface LabEmtOptions {
@@ -77,8 +80,10 @@ async function assemble(
 
   const { controlBox } = directory.site;
   const boxes = new Map(controlBox && [[controlBox.id, directory.read('han/cls.crt')]]);
-  const headEnd = new HeadEnd({ ...party, broker, credential: credentials.sig, boxes });
-  const desk: Desk = { emt, headEnd, askAdministrator: administratorOf(directory, admin) };
+  const ask = administratorOf(directory, admin);
+  const summon = (): Promise<unknown> => ask(connectChannel, { profile: LAB_PARTY.emt });
+  const headEnd = new HeadEnd({ ...party, broker, credential: credentials.sig, boxes, summon });
+  const desk: Desk = { emt, headEnd, askAdministrator: (demand) => ask(sendOnDemand, demand) };
   await openDesk(scope, home, desk);
   return {
     ...emt,
@@ -95,11 +100,16 @@ async function assemble(
   };
 }
 
-function administratorOf(directory: LabDirectory, admin: Administrator | undefined): Desk['askAdministrator'] {
+type Ask = <Input, Output, Written>(
+  operation: Operation<Input, Output, Written>,
+  input: NoInfer<Written>,
+) => Promise<Output>;
+
+function administratorOf(directory: LabDirectory, admin: Administrator | undefined): Ask {
   const { gatewayId } = directory;
-  return async (demand) => {
-    if (admin) return admin.call(gatewayId, sendOnDemand, demand);
-    const call = { gatewayId, request: requestFor(sendOnDemand, demand), syntax: 'json' };
-    return readOutput(sendOnDemand, await callControl(directory.file('admin'), 'request', call));
+  return async (operation, input) => {
+    if (admin) return admin.call(gatewayId, operation, input);
+    const call = { gatewayId, request: requestFor(operation, input), syntax: 'json' };
+    return readOutput(operation, await callControl(directory.file('admin'), 'request', call));
   };
 }

@@ -1,3 +1,4 @@
+import { connectAsync } from 'mqtt';
 import { expect, test } from 'vitest';
 import { DAY, HOUR } from '../../src/base/time.ts';
 import { labRoute, startLabControlBox } from '../../src/lab/cls.ts';
@@ -6,7 +7,7 @@ import { openSession } from '../../src/peers/cls/mqtt-session.ts';
 import { tlsContext } from '../../src/pki/tls.ts';
 import { localSigner } from '../../src/protocol/cms/keys.ts';
 import { commandTopic, signCommand } from '../../src/protocol/control/messages.ts';
-import { smgw } from '../support/cli.ts';
+import { smgw, smgwProcess } from '../support/cli.ts';
 import { testLab } from '../support/lab.ts';
 
 const METER = '1EMU0100000001';
@@ -104,8 +105,10 @@ test('an order that no box answered is not carried out later, and one waits for 
   expect(lab.textsOf('command.done')).toHaveLength(1);
 });
 
-test('the box is back a second after each 48-hour session, and takes orders at full speed', async () => {
-  const { lab } = await headEndLab({ without: ['meters'] });
+test('a box with a standing channel is back a second after each 48-hour session, and takes orders at full speed', async () => {
+  const { lab } = await headEndLab({ without: ['meters', 'cls'] });
+  const box = await startLabControlBox(lab);
+  lab.onStop(() => box.close());
   await lab.clock.advance(5 * DAY);
   const opened = lab.seen.filter(({ kind }) => kind === 'cls.opened').map(({ at }) => at);
   expect(opened.map((at) => at - opened[0])).toEqual([0, 2 * DAY + 1000, 4 * DAY + 2000]);
@@ -129,4 +132,23 @@ test('smgw emt reads on demand, lists its inbox, and explains a wrong call', asy
   });
   await lab.stop();
   expect(await emt('disconnect')).toMatchObject({ status: 2, stderr: expect.stringContaining('emt.not-running') });
+});
+
+test('smgw cls and smgw emt run alone beside a lab, and a forwarder carries MQTT to the embedded broker', async () => {
+  const lab = await testLab({ site, start: Date.now(), without: ['cls', 'emt', 'meters'] });
+  lab.clock.speed = 'real';
+  const dir = ['--dir', lab.directory.path];
+  const emt = smgwProcess(['emt', ...dir]);
+  await emt.printed(/takes reports/);
+  const [box, forwarder] = [['cls'], ['cls', 'forward', '--listen', '0']].map((words) =>
+    smgwProcess([...words, ...dir]),
+  );
+  await box.printed(/awaits commands/);
+  expect((await smgw(['emt', 'limit', '4200W', '--export', ...dir])).stdout).toContain('export limited to 4200 W');
+  const [, address] = await forwarder.printed(/listening on (\S+)\./);
+  const client = await connectAsync(`mqtt://${address}`, { reconnectPeriod: 0 });
+  expect(await client.subscribeAsync('test')).toMatchObject([{ topic: 'test', qos: 0 }]);
+  await client.endAsync();
+  for (const { child } of [box, forwarder, emt]) child.kill('SIGINT');
+  expect(await Promise.all([box, forwarder, emt].map(({ exited }) => exited))).toEqual([0, 0, 0]);
 });

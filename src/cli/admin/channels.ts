@@ -31,8 +31,8 @@ export function define(admin: Command, session: AdminSession): void {
   channel
     .command('open')
     .description('have the gateway dial the control box and the market participant (HKS4)')
-    .argument('<profile>', 'a proxy profile with scenario HKS4')
-    .addHelpText('after', examples('smgw admin channel open control'))
+    .argument('<profile>', 'a proxy profile with scenario HKS4 or alsoOnCommand')
+    .addHelpText('after', examples('smgw admin channel open emt'))
     .action(async (profile: string) => {
       const status = await session.call(connectChannel, { profile });
       session.show(status, `The channel from ${status.cls} to ${status.emt} has been open since ${status.since}.`);
@@ -42,7 +42,7 @@ export function define(admin: Command, session: AdminSession): void {
     .command('close')
     .description("close a proxy profile's channels; in HKS3 the box may open another")
     .argument('<profile>', 'a proxy profile')
-    .addHelpText('after', examples('smgw admin channel close control'))
+    .addHelpText('after', examples('smgw admin channel close emt'))
     .action(async (profile: string) => {
       const result = await session.call(disconnectChannels, { profile });
       session.show(result, `Closed ${result.closed} ${result.closed === 1 ? 'channel' : 'channels'} of ${profile}.`);

@@ -56,7 +56,7 @@ function orderCommand(emt: Command, name: string): Command {
   return emt
     .command(name)
     .option('--box <id>', 'which control box, if there are several')
-    .option('--valid-for <duration>', 'when the command lapses, up to 9m (default: 90s)', parsedBy(parseDuration));
+    .option('--valid-for <duration>', 'when the command lapses, up to 5m (default: 90s)', parsedBy(parseDuration));
 }
 
 async function send(command: Command, terminal: Terminal, order: Order): Promise<void> {

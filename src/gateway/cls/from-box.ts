@@ -36,7 +36,7 @@ export async function answerBox(context: Context, switchboard: Switchboard, conn
     if (permit.box.certificate !== box.certificate)
       throw new Rejection('cls.unknown', `${box.id} has a new certificate`);
     wan = await dialEmt(context, permit);
-    switchboard.join(permit, { han: caller.session, wan }, since, caller.accept);
+    switchboard.join(permit, { han: caller.session, wan }, { scenario: 'HKS3', since }, caller.accept);
   } catch (error) {
     wan?.close();
     if (caller) caller.refuse(error);

@@ -14,13 +14,13 @@ import type { Switchboard } from './switchboard.ts';
 /** HKS4: the administrator asks for a channel on a market participant's behalf. One that is open already will do. */
 export async function connectOnCommand(context: Context, switchboard: Switchboard, id: string): Promise<ChannelStatus> {
   const permit = permitFor(context, id);
-  if (permit.proxy.scenario !== 'HKS4') {
+  if (permit.proxy.scenario !== 'HKS4' && !permit.proxy.alsoOnCommand) {
     throw new Rejection(
       'cls.scenario',
-      `proxy profile ${id} is for ${permit.proxy.scenario}; the administrator opens those for HKS4`,
+      `proxy profile ${id} is for ${permit.proxy.scenario}; the administrator opens those for HKS4 or with alsoOnCommand`,
     );
   }
-  return connect(context, switchboard, permit);
+  return connect(context, switchboard, permit, 'HKS4');
 }
 
 /** HKS5: opens channels on their profiles' timers and events, and follows changes of the profiles. */
@@ -44,7 +44,7 @@ function planStarts(context: Context, scope: Scope, switchboard: Switchboard, pr
   const persist = async (retries: number): Promise<void> => {
     if (!inForce(profile, clock.now())) return;
     try {
-      await connect(context, switchboard, permitFor(context, profile.id));
+      await connect(context, switchboard, permitFor(context, profile.id), 'HKS5');
     } catch (error) {
       if (!(error instanceof Rejection)) throw error;
       if (retries > 0) await sleep(clock, parseDuration(channel.retryWait)).then(() => persist(retries - 1));
@@ -67,9 +67,14 @@ function planStarts(context: Context, scope: Scope, switchboard: Switchboard, pr
 }
 
 /** TR-03109-1, 3.4.3: in HKS4 the leg in the HAN comes first, in HKS5 the one in the WAN. */
-async function connect(context: Context, switchboard: Switchboard, permit: Permit): Promise<ChannelStatus> {
-  const { id, cls, emt, scenario } = permit.proxy;
-  const open = switchboard.list().find(({ profile }) => profile === id);
+async function connect(
+  context: Context,
+  switchboard: Switchboard,
+  permit: Permit,
+  scenario: 'HKS4' | 'HKS5',
+): Promise<ChannelStatus> {
+  const { id, cls, emt } = permit.proxy;
+  const open = switchboard.list().find((other) => other.profile === id && other.scenario !== 'HKS3');
   if (open) return open;
   const since = context.clock.now();
   let han: Channel | undefined;
@@ -78,7 +83,7 @@ async function connect(context: Context, switchboard: Switchboard, permit: Permi
     if (scenario === 'HKS4') han = await dialBox(context, permit);
     wan = await dialEmt(context, permit);
     han ??= await dialBox(context, permit);
-    return switchboard.join(permit, { han, wan }, since);
+    return switchboard.join(permit, { han, wan }, { scenario, since });
   } catch (error) {
     han?.close();
     wan?.close();

@@ -61,10 +61,11 @@ export async function dialEmt(context: Context, permit: Permit): Promise<Channel
   throw new Rejection(code, `no connection to ${permit.proxy.emt}: ${causeOf(failure)}`);
 }
 
-export function dialBox({ door, identity }: Context, { proxy, box }: Permit): Promise<Channel> {
+export async function dialBox({ door, identity }: Context, { proxy, box }: Permit): Promise<Channel> {
+  if (!box.address) throw new Rejection('cls.profile', `the cls profile ${box.id} has no address to dial`);
   return door.dial({
     link: { net: 'han', name: 'cls', halfOpen: true },
-    address: box.address ?? '',
+    address: box.address,
     profile: box,
     serverName: serverNameOf(proxy),
     judge: (certificate) => requirePinned(certificate, box.certificate, { at: identity.certificateTime }),

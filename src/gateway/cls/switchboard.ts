@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { attempt, Rejection } from '../../base/rejection.ts';
 import { formatInstant, parseDuration, parseInstant } from '../../base/time.ts';
 import type { ChannelStatus } from '../../protocol/management/proxy.ts';
+import type { ProxyProfile } from '../../protocol/profiles/proxy.ts';
 import type { EventDetails } from '../audit/event.ts';
 import { CLS_CLOSED, CLS_OPENED } from '../audit/events/cls.ts';
 import type { Context } from '../context.ts';
@@ -10,9 +11,14 @@ import { judgeEmt, type Permit, permitFor } from './legs.ts';
 
 const MOST_CHANNELS = 64;
 
-interface Line {
-  readonly permit: Permit;
+/** How a channel came about. */
+export interface Origin {
+  readonly scenario: ProxyProfile['scenario'];
   readonly since: number;
+}
+
+interface Line extends Origin {
+  readonly permit: Permit;
   readonly channel: ProxyChannel;
 }
 
@@ -33,9 +39,9 @@ export class Switchboard {
   }
 
   /** Joins the legs. `ready` runs once nothing can refuse them any more, and before a byte passes. */
-  join(permit: Permit, legs: Legs, since: number, ready?: () => void): ChannelStatus {
+  join(permit: Permit, legs: Legs, { scenario, since }: Origin, ready?: () => void): ChannelStatus {
     const { audit, clock, scope } = this.#context;
-    const { cls, emt, id, scenario, validUntil, channel: limits } = permit.proxy;
+    const { cls, emt, id, validUntil, channel: limits } = permit.proxy;
     this.#requireCurrent(permit);
     this.#makeRoom(permit);
     audit.record(CLS_OPENED, {
@@ -52,7 +58,7 @@ export class Switchboard {
       idleTimeout: parseDuration(limits.idleTimeout),
       keepAlive: limits.keepAlive,
     });
-    const line = { permit, since, channel };
+    const line = { permit, scenario, since, channel };
     this.#lines.add(line);
     scope.spawn(channel.closed.then((cause) => this.#strike(line, cause)));
     return statusOf(line);
@@ -117,6 +123,6 @@ function about({ proxy, box }: Permit): Pick<EventDetails, 'subject' | 'destinat
   return { subject: box.id, destination: proxy.emt, consumers: [box.consumer] };
 }
 
-function statusOf({ permit: { proxy }, since }: Line): ChannelStatus {
-  return { profile: proxy.id, cls: proxy.cls, emt: proxy.emt, scenario: proxy.scenario, since: formatInstant(since) };
+function statusOf({ permit: { proxy }, scenario, since }: Line): ChannelStatus {
+  return { profile: proxy.id, cls: proxy.cls, emt: proxy.emt, scenario, since: formatInstant(since) };
 }

@@ -1,11 +1,13 @@
 import { Duplex, PassThrough } from 'node:stream';
-import { Aedes } from 'aedes';
+import { Aedes, type Client } from 'aedes';
 import type { Address } from '../../base/address.ts';
 import type { Network } from '../../base/network.ts';
 
 /** What stands behind the market participant's end of the CLS channels. */
 export interface Broker {
   connect(): Promise<Duplex>;
+  /** Whether this MQTT client is known to be connected. */
+  serves(clientId: string): boolean;
   close(): Promise<void>;
 }
 
@@ -13,6 +15,7 @@ export interface Broker {
 export function outsideBroker(network: Network, address: Address): Broker {
   return {
     connect: () => network.dial({ net: 'wan', name: 'broker', halfOpen: true }, address),
+    serves: () => false,
     close: async () => {},
   };
 }
@@ -20,7 +23,11 @@ export function outsideBroker(network: Network, address: Address): Broker {
 /** An MQTT 3.1.1 broker in this process. It has no port: only the channels and the head-end reach it. */
 export async function embeddedBroker(): Promise<Broker> {
   const aedes = await Aedes.createBroker({ maxClientsIdLength: 128 });
+  const clients = new Map<string, Client>();
+  aedes.on('client', (client) => clients.set(client.id, client));
+  aedes.on('clientDisconnect', (client) => clients.get(client.id) === client && clients.delete(client.id));
   return {
+    serves: (clientId) => clients.has(clientId),
     async connect() {
       const [near, far] = streamPair();
       aedes.handle(far);

@@ -13,8 +13,8 @@ import type { ReceivedReport } from './reports.ts';
 import { summaryOf } from './summary.ts';
 
 const READING_TIME = 2 * MINUTE;
-/** A call to the desk is cut off after ten minutes. */
-const LONGEST_WAIT = 9 * MINUTE;
+/** With the time for summoning the box, this fits into the ten minutes that a call to the desk may take. */
+const LONGEST_WAIT = 5 * MINUTE;
 
 export type Demand = z.output<typeof sendOnDemand.input>;
 
@@ -28,7 +28,7 @@ export interface Desk {
 const orderCall = z.strictObject({
   order,
   box: identifier.optional(),
-  validFor: z.int().min(1).max(LONGEST_WAIT, 'is at most 9m').optional(),
+  validFor: z.int().min(1).max(LONGEST_WAIT, 'is at most 5m').optional(),
 });
 
 /** Lets `smgw emt` reach the running market participant, through the address and token left in `directory`. */

@@ -30,6 +30,8 @@ export interface HeadEndOptions {
   readonly credential: Credential;
   /** Each control box's certificate (PEM), by its id. */
   readonly boxes: ReadonlyMap<string, string>;
+  /** Has the administrator open a channel (HKS4) to a box that is not known to be connected. */
+  readonly summon?: (box: string) => Promise<unknown>;
 }
 
 /** Gives orders to control boxes, one at a time for each. */
@@ -83,16 +85,29 @@ export class HeadEnd {
   }
 
   async #deliver(box: string, party: Party, order: Order, validFor: number): Promise<Acknowledgement> {
+    const obstacle = await this.#summon(box);
     const message = await this.#sign(box, order, validFor);
     const acknowledgement = await this.#exchange(box, party, message, validFor).catch((error: unknown) => {
       if (codeOf(error) !== 'timeout') throw error;
-      const cause = `${box} did not answer within ${formatDuration(validFor)}, and the command has lapsed. Is its channel open?`;
+      const cause = `${box} did not answer within ${formatDuration(validFor)}, and the command has lapsed. ${obstacle ?? 'Is it running?'}`;
       throw new Rejection('control.no-answer', cause);
     });
     // A box that lost its channel before it could answer gets the command twice, and refuses the second.
     if (acknowledgement.lastDone === digestOf(message)) return { ...acknowledgement, error: undefined };
     const { code = 'control.refused', message: cause = '' } = acknowledgement.error ?? {};
     throw new Rejection(printable(code), `${box} refused: ${printable(cause)}`);
+  }
+
+  /** Gives the cause of a failure, which is not final: the box may still come by itself. */
+  async #summon(box: string): Promise<string | undefined> {
+    const { broker, summon } = this.#options;
+    try {
+      if (!broker.serves(box)) await summon?.(box);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof Rejection)) throw error;
+      return `The administrator could not open its channel: ${error.message}`;
+    }
   }
 
   #sign(box: string, order: Order, validFor: number): Promise<Buffer> {

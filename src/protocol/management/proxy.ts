@@ -31,7 +31,7 @@ export const listChannels: OperationOf<typeof nothing, typeof channels> = {
 
 export const connectChannel: OperationOf<typeof choice, typeof channel> = {
   name: 'channel.open',
-  summary: 'Opens the channel of a proxy profile with scenario HKS4',
+  summary: 'Opens the channel of a proxy profile that allows HKS4',
   verb: 'POST',
   path: method(PROXY, 1),
   input: choice,

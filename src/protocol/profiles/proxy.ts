@@ -30,6 +30,8 @@ export const proxyProfile = z
       .toUpperCase()
       .pipe(z.enum(['HKS3', 'HKS4', 'HKS5']))
       .default('HKS3'),
+    /** Lets the administrator open a channel (HKS4) beside `scenario`. */
+    alsoOnCommand: z.boolean().default(false),
     /** What the box asks for, by SOCKS or SNI. Unless given, the profile's id. */
     localServerName: normalisedText('a server name', (text) => requireServerName(text.trim().toLowerCase())).optional(),
     /** The market participant's endpoints for channels, tried in turn. */

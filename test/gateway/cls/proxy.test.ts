@@ -116,7 +116,9 @@ test('the 65th channel is refused', async () => {
 });
 
 test('profiles that cannot work are refused', async () => {
-  const { apply, proxy } = await proxyRig();
+  const { lab, apply, box, proxy } = await proxyRig();
+  await apply(box, proxy);
+  await expect(lab.call(connectChannel, { profile: 'emt' })).rejects.toThrow('is for HKS3');
   await expect(apply({ ...proxy, scenario: 'HKS4' })).rejects.toThrow('needs an address');
   await expect(apply({ ...proxy, id: 'second' })).rejects.toThrow('only one profile in force');
   await apply({ ...proxy, validUntil: '2026-02-01' }, { ...proxy, id: 'second', validFrom: '2026-02-01' });
