@@ -1,6 +1,6 @@
 import type { Address } from '../base/address.ts';
 import { after } from '../base/clock.ts';
-import { causeOf, InputError, Rejection } from '../base/rejection.ts';
+import { causeOf, codeOf, InputError, Rejection } from '../base/rejection.ts';
 import { Scope } from '../base/scope.ts';
 import { Signal } from '../base/signal.ts';
 import { SECOND } from '../base/time.ts';
@@ -35,6 +35,8 @@ export interface DeviceStatus {
   readonly parts: readonly PartStatus[];
 }
 
+type LifeTotals = Pick<GatewayFigures, 'reports' | 'logs'>;
+
 interface Run {
   readonly core: Core;
   readonly scope: Scope;
@@ -58,6 +60,7 @@ export class Gateway {
   readonly #assembly: Assembly;
   readonly #panel: FrontPanel;
   readonly #counts = { readings: 0, rejected: 0 };
+  #lastTotals: LifeTotals = { reports: { queued: 0, sent: 0 }, logs: { system: 0, consumer: 0, calibration: 0 } };
   #run: Run | undefined;
   #booting = false;
   #everStarted = false;
@@ -112,17 +115,8 @@ export class Gateway {
 
   /** Readings and refusals count from when this object was made, the rest over the gateway's life. */
   figures(): GatewayFigures {
-    const core = this.#run?.core;
-    core?.audit.flush();
-    const written = (prefix: string): number =>
-      core?.audit
-        .logs()
-        .reduce((sum, log) => sum + (log.startsWith(prefix) ? core.audit.logbook(log).written : 0), 0) ?? 0;
-    return {
-      ...this.#counts,
-      reports: { queued: core?.outbox.total('queued') ?? 0, sent: core?.outbox.total('sent') ?? 0 },
-      logs: { system: written('system'), consumer: written('consumer'), calibration: written('calibration') },
-    };
+    this.#run?.core.audit.flush();
+    return { ...this.#counts, ...(this.#run ? lifeTotals(this.#run.core) : this.#lastTotals) };
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {
@@ -186,13 +180,11 @@ export class Gateway {
     this.#run = undefined;
     try {
       await scope.close();
-      if (reason === undefined) return;
-      core.audit.flush();
-      recordForAll(core, STOPPED, `the gateway shuts down: ${reason}`, 'Das Gateway wurde heruntergefahren.');
-      await core.store.anchor();
+      if (reason !== undefined) await signOff(core, reason);
+      this.#lastTotals = lifeTotals(core);
     } catch (error) {
       // With a failed store or module, the next boot finds what a power cut leaves.
-      if (!(error instanceof Rejection)) throw error;
+      if (!(error instanceof Rejection || codeOf(error)?.startsWith('SQLITE_'))) throw error;
     } finally {
       core.store.close();
       await core.module.close();
@@ -206,6 +198,22 @@ export class Gateway {
     meterRecords.on(() => store.afterCommit(() => this.#counts.readings++));
     this.#panel.follow(core);
   }
+}
+
+function signOff(core: Core, reason: string): Promise<void> {
+  core.audit.flush();
+  recordForAll(core, STOPPED, `the gateway shuts down: ${reason}`, 'Das Gateway wurde heruntergefahren.');
+  return core.store.anchor();
+}
+
+function lifeTotals({ audit, outbox }: Core): LifeTotals {
+  const logs = audit.logs();
+  const written = (prefix: string): number =>
+    logs.reduce((sum, log) => sum + (log.startsWith(prefix) ? audit.logbook(log).written : 0), 0);
+  return {
+    reports: { queued: outbox.total('queued'), sent: outbox.total('sent') },
+    logs: { system: written('system'), consumer: written('consumer'), calibration: written('calibration') },
+  };
 }
 
 function recordForAll({ audit, configuration }: Core, event: AuditEvent, message: string, german: string): void {

@@ -21,6 +21,8 @@ export interface LogPage {
 }
 
 const BATCH = 512;
+/** A row that was given a higher key, or text for one, must not upset the numbering: the alarm about it needs a number. */
+const HIGHEST_NUMBER = 2 ** 40;
 
 /** One log. Records can be added and read; only age takes them out again. */
 export class Logbook {
@@ -34,12 +36,12 @@ export class Logbook {
 
   /** How many records were ever written. */
   get written(): number {
-    return this.#records.keys({ descending: true, limit: 1 })[0] ?? 0;
+    return Math.floor(this.#records.keys({ from: 1, to: HIGHEST_NUMBER, descending: true, limit: 1 })[0] ?? 0);
   }
 
   /** How many are kept. */
   get size(): number {
-    return this.written - (this.#records.keys({ limit: 1 })[0] ?? 1) + 1;
+    return this.written - (this.#records.keys({ from: 1, to: HIGHEST_NUMBER, limit: 1 })[0] ?? 1) + 1;
   }
 
   append(fields: Omit<LogRecord, 'record_number'>): LogRecord {
@@ -73,13 +75,13 @@ export class Logbook {
   }
 
   *#from(start: number | undefined, descending: boolean): Generator<LogRecord> {
-    const [first = 1] = this.#records.keys({ limit: 1 });
-    const last = this.written;
-    let at = descending ? Math.min(start ?? last, last) : Math.max(start ?? first, first);
-    for (let size = 8; at >= first && at <= last; size = Math.min(2 * size, BATCH)) {
-      const range = descending ? { from: at - size + 1, to: at } : { from: at, to: at + size - 1 };
-      for (const { value } of this.#records.range({ ...range, descending })) yield value;
-      at += descending ? -size : size;
+    let rest = descending ? { from: 1, to: start ?? HIGHEST_NUMBER } : { from: start ?? 1, to: HIGHEST_NUMBER };
+    for (let limit = 8; ; limit = Math.min(2 * limit, BATCH)) {
+      // The keys say how far a batch reaches, since its damaged records are left out.
+      const last = this.#records.keys({ ...rest, descending, limit }).at(-1);
+      if (last === undefined) return;
+      for (const { value } of this.#records.range({ ...rest, descending, limit })) yield value;
+      rest = descending ? { ...rest, to: Math.ceil(last) - 1 } : { ...rest, from: Math.floor(last) + 1 };
     }
   }
 }

@@ -2,8 +2,6 @@ import type { Place, Seal, Sealed } from './seal.ts';
 
 export type Row = Place & Sealed;
 
-/** Rows that one rolling check adds to those that are new. */
-const SLICE = 256;
 const BATCH = 2048;
 const LONGEST_REPORT = 20;
 
@@ -14,26 +12,28 @@ export interface Digests {
   /** Of the rows with a serial number above `checkedTo`. */
   readonly fresh: bigint;
   readonly checkedTo: number;
-  /** Of the rows up to `passedTo`, as the rolling check found them. */
-  readonly passed: bigint;
+  /** Of the rows that the rolling check has still to pass: those above `passedTo`, up to `passEnd`. */
+  readonly ahead: bigint;
   readonly passedTo: number;
+  readonly passEnd: number;
 }
 
 export function toggle(digests: Digests, serial: number, share: bigint): Digests {
-  const { all, fresh, checkedTo, passed, passedTo } = digests;
+  const { all, fresh, checkedTo, ahead, passedTo, passEnd } = digests;
   return {
     all: all ^ share,
     fresh: serial > checkedTo ? fresh ^ share : fresh,
     checkedTo,
-    passed: serial <= passedTo ? passed ^ share : passed,
+    ahead: serial > passedTo && serial <= passEnd ? ahead ^ share : ahead,
     passedTo,
+    passEnd,
   };
 }
 
 export interface Inspection {
   readonly seal: Seal;
-  /** Rows in the order of their serial numbers, from the first above `serial`. */
-  rowsAfter(serial: number, limit: number): Row[];
+  /** Rows in the order of their serial numbers, from the first above `after` up to `upTo`. */
+  rowsBetween(after: number, upTo: number, limit: number): Row[];
 }
 
 export function describeDamage({ space, key }: Place): string {
@@ -42,13 +42,16 @@ export function describeDamage({ space, key }: Place): string {
 
 const INCOMPLETE = 'a record has been removed, added or replaced by an older one';
 
-/** Checks the rows against their tags and the digests, and gives the digests for the next check. */
-export function inspect(store: Inspection, digests: Digests, depth: 'rolling' | 'all'): [string[], Digests] {
+/**
+ * Checks the rows against their tags and the digests, and gives the digests for the next check. With a finite `slice` it
+ * takes the rows that are new, and that many of the rest.
+ */
+export function inspect(store: Inspection, digests: Digests, slice: number): [string[], Digests] {
   const findings = new Set<string>();
-  const scan = (from: number, limit: number): { digest: bigint; last: number; ended: boolean } => {
+  const scan = (from: number, to: number, limit: number): { digest: bigint; last: number; ended: boolean } => {
     let [digest, last] = [0n, from];
     for (let left = limit; left > 0; left -= BATCH) {
-      const rows = store.rowsAfter(last, Math.min(left, BATCH));
+      const rows = store.rowsBetween(last, to, Math.min(left, BATCH));
       for (const row of rows) {
         if (!store.seal.intact(row) && findings.size < LONGEST_REPORT) findings.add(describeDamage(row));
         digest ^= store.seal.share(row.tag);
@@ -59,14 +62,16 @@ export function inspect(store: Inspection, digests: Digests, depth: 'rolling' | 
     return { digest, last, ended: false };
   };
 
-  const whole = depth === 'all';
-  const recent = scan(whole ? Number.NEGATIVE_INFINITY : digests.checkedTo, Number.POSITIVE_INFINITY);
+  const whole = slice === Infinity;
+  const recent = scan(whole ? -Infinity : digests.checkedTo, Infinity, Infinity);
   if (recent.digest !== (whole ? digests.all : digests.fresh)) findings.add(INCOMPLETE);
   const checked = { ...digests, fresh: 0n, checkedTo: Math.max(recent.last, digests.checkedTo) };
   if (whole) return [[...findings], checked];
 
-  const slice = scan(digests.passedTo, SLICE);
-  const passed = digests.passed ^ slice.digest;
-  if (slice.ended && passed !== digests.all) findings.add(INCOMPLETE);
-  return [[...findings], { ...checked, passed: slice.ended ? 0n : passed, passedTo: slice.ended ? 0 : slice.last }];
+  // A pass has a fixed end, so that it gets there however fast the store grows.
+  const pass = digests.passEnd > 0 ? digests : { ahead: digests.all, passedTo: 0, passEnd: checked.checkedTo };
+  const { digest, last, ended } = scan(pass.passedTo, pass.passEnd, slice);
+  const ahead = pass.ahead ^ digest;
+  if (ended && ahead !== 0n) findings.add(INCOMPLETE);
+  return [[...findings], { ...checked, ahead, passedTo: last, passEnd: ended ? 0 : pass.passEnd }];
 }

@@ -27,6 +27,8 @@ interface Anchor {
 const ANCHOR = 'store-anchor';
 /** Each boot has its own range of serial numbers, so none comes twice even if the file is rolled back. */
 const SERIALS_PER_BOOT = 2 ** 32;
+/** The older rows in one rolling check. A simulated year has 2,190 such checks. */
+const SLICE = { realTime: 8192, accelerated: 64 } as const;
 
 export async function openStore(options: StoreOptions): Promise<Store> {
   const { file, module, create = false } = options;
@@ -100,7 +102,14 @@ class SealedStore implements Store {
     this.#headSerial = head?.serial ?? 0;
     // A module that was itself rolled back must not lead to a serial number being used again.
     this.#nextSerial = Math.max(anchor.boots, Math.floor(this.#headSerial / SERIALS_PER_BOOT) + 1) * SERIALS_PER_BOOT;
-    this.#digests = { all: head?.digest ?? 0n, fresh: 0n, checkedTo: this.#nextSerial - 1, passed: 0n, passedTo: 0 };
+    this.#digests = {
+      all: head?.digest ?? 0n,
+      fresh: 0n,
+      checkedTo: this.#nextSerial - 1,
+      ahead: 0n,
+      passedTo: 0,
+      passEnd: 0,
+    };
     if (!head && !options.create) this.#foundAtBoot.push("the store's head record is missing or has been altered");
     else if (this.#headSerial < anchor.serial)
       this.#foundAtBoot.push('the store has been rolled back to an older state');
@@ -153,10 +162,20 @@ class SealedStore implements Store {
   }
 
   verify(depth: 'rolling' | 'all'): string[] {
-    const rowsAfter = (serial: number, limit: number): Row[] =>
-      this.#rows.query('SELECT * FROM records WHERE serial > ? ORDER BY serial LIMIT ?', serial, BigInt(limit));
+    const rowsBetween = (after: number, upTo: number, limit: number): Row[] =>
+      this.#rows.query(
+        'SELECT * FROM records WHERE serial > ? AND serial <= ? ORDER BY serial LIMIT ?',
+        after,
+        upTo,
+        BigInt(limit),
+      );
+    const slice = this.#options.durable() ? SLICE.realTime : SLICE.accelerated;
     try {
-      const [findings, digests] = inspect({ seal: this.#seal, rowsAfter }, this.#digests, depth);
+      const [findings, digests] = inspect(
+        { seal: this.#seal, rowsBetween },
+        this.#digests,
+        depth === 'all' ? Infinity : slice,
+      );
       this.#digests = digests;
       return [...this.#foundAtBoot, ...findings];
     } catch (error) {

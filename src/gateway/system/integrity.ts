@@ -1,6 +1,6 @@
 import { after, every } from '../../base/clock.ts';
-import { attempt, causeOf, type Rejection } from '../../base/rejection.ts';
-import { MINUTE } from '../../base/time.ts';
+import { attempt, causeOf } from '../../base/rejection.ts';
+import { DAY, MINUTE } from '../../base/time.ts';
 import { INTEGRITY_VIOLATED } from '../audit/events/system.ts';
 import type { Context, Part } from '../context.ts';
 
@@ -21,25 +21,24 @@ export const integrity: Part = {
       async run(occasion) {
         const findings = store.verify(occasion === 'periodic' ? 'rolling' : 'all');
         if (findings.length > 0) report(findings.join('; '));
-        await anchor(context);
+        if (occasion !== 'periodic') await anchor(context);
         return findings;
       },
     });
 
-    const react = ({ code, message }: Rejection): void => {
-      if (code === 'store.integrity') attempt(() => report(message));
-      state.enterSecureState(code === 'store.integrity' ? 'store-integrity' : 'store-failure', message);
-    };
-    // Not at once: the trouble may come from inside a transaction that is about to be undone.
-    context.on(
-      store.trouble,
-      (trouble) => void (state.mode === 'operational' && after(clock, 0, () => react(trouble))),
-    );
+    context.on(store.trouble, ({ code, message }) => {
+      const cause = code === 'store.integrity' ? 'store-integrity' : 'store-failure';
+      if (state.causes.includes(cause)) return;
+      // Not at once: the trouble may come from inside a transaction that is about to be undone.
+      after(clock, 0, () => {
+        if (cause === 'store-integrity') attempt(() => report(message));
+        state.enterSecureState(cause, message);
+      });
+    });
 
-    // An accelerated run anchors with the self-test only, since each anchor is a file written.
-    const anchorIfDurable = (): void => void (hardware.durable() && scope.spawn(anchor(context)));
-    every(clock, ANCHOR_PERIOD, anchorIfDurable);
-    context.on(context.configuration.changed, anchorIfDurable);
+    // Each anchor is a file written, which an accelerated run can afford once a day.
+    every(clock, ANCHOR_PERIOD, (due) => (hardware.durable() || due % DAY === 0) && scope.spawn(anchor(context)));
+    context.on(context.configuration.changed, () => scope.spawn(anchor(context)));
   },
 };
 

@@ -1,9 +1,11 @@
 import { after, every } from '../../base/clock.ts';
 import { causeOf, Rejection } from '../../base/rejection.ts';
 import { HOUR } from '../../base/time.ts';
+import { hashOf } from '../../protocol/firmware/image.ts';
 import { restart, runSelfTest, type SelfTestResult } from '../../protocol/management/device.ts';
 import { SELF_TEST_FAILED, SELF_TEST_PASSED } from '../audit/events/system.ts';
 import type { Context, Part } from '../context.ts';
+import { readSlot } from './firmware/flash.ts';
 import { RUNNING_FIRMWARE } from './firmware/running.ts';
 
 export type Occasion = 'boot' | 'periodic' | 'requested';
@@ -35,10 +37,7 @@ export const selfTest: Part = {
     context.addSelfCheck({
       name: 'firmware',
       secureState: 'firmware',
-      async run() {
-        await context.services.find(RUNNING_FIRMWARE)?.check();
-        return [];
-      },
+      run: (occasion) => checkFirmware(context, occasion),
     });
     context.serve(runSelfTest, (_input, { identity }) => runChecks(context, 'requested', identity));
     context.serve(restart, (_input, { identity }) => {
@@ -76,6 +75,14 @@ async function runChecks(context: Context, occasion: Occasion, subject?: string)
     audit.record(SELF_TEST_FAILED, { subject, message });
   }
   return { passed: failed.length === 0, checks };
+}
+
+/** The image's signature was verified at boot, so an unchanged hash says as much, at a fraction of the cost. */
+async function checkFirmware(context: Context, occasion: Occasion): Promise<string[]> {
+  const running = context.services.find(RUNNING_FIRMWARE);
+  if (running && (occasion === 'requested' || hashOf(readSlot(context, running.slot)) !== running.hash))
+    await running.check();
+  return [];
 }
 
 function findingsOf(run: () => Promise<readonly string[]>): Promise<readonly string[]> {

@@ -97,16 +97,16 @@ test('an older copy of the whole file is found by its anchor', async () => {
 });
 
 test('the rolling check comes round to an old row, and raises no false alarm while the store changes', async () => {
-  const { store, file } = await filled(1000);
+  const { store, file } = await filled(300);
   const series = store.series('readings');
   for (let round = 1; round <= 30; round++) {
-    series.put(1000 + round, {});
-    series.put(round * 30, { value: 'rewritten' });
+    series.put(300 + round, {});
+    series.put(round * 10, { value: 'rewritten' });
     series.delete(round * 7);
     expect(store.verify('rolling')).toEqual([]);
   }
-  withFile(file, (database) => database.exec('DELETE FROM records WHERE key = 503'));
-  expect(Array.from({ length: 30 }, () => store.verify('rolling')).flat()).not.toEqual([]);
+  withFile(file, (database) => database.exec('DELETE FROM records WHERE key = 151'));
+  expect(Array.from({ length: 12 }, () => store.verify('rolling')).flat()).not.toEqual([]);
 });
 
 test('a deleted value is gone from the file and its write-ahead log', async () => {

@@ -75,6 +75,7 @@ const READING = "serial = (SELECT min(serial) FROM records WHERE space GLOB 'met
 
 test.each([
   ['an edited log record', `UPDATE records SET body = zeroblob(length(body)) WHERE ${LOG_RECORD}`],
+  ['a renumbered log record', `UPDATE records SET key = 'x' WHERE ${LOG_RECORD}`],
   ['a deleted log record', `DELETE FROM records WHERE ${LOG_RECORD}`],
   ['an edited reading', `UPDATE records SET body = zeroblob(length(body)) WHERE ${READING}`],
   ['a deleted reading', `DELETE FROM records WHERE ${READING}`],
@@ -97,13 +98,20 @@ test('a flipped bit is found by the periodic self-test, and reported once', asyn
   expect(lab.alarms('self-test.failed')).toHaveLength(1);
 });
 
+test('firmware that goes bad in the flash is found by the periodic self-test', async () => {
+  const lab = await quietLab();
+  lab.bench.corruptFlash('firmware');
+  await lab.clock.advance(5 * HOUR);
+  expect((await lab.status()).causes).toEqual(['firmware']);
+});
+
 test('an older copy of the store is found at boot, even if the gateway never shut down in between', async () => {
   const lab = await quietLab();
   const { storeFile } = lab.directory;
   await lab.bench.powerOff();
   copyFileSync(storeFile, `${storeFile}.old`);
   await lab.bench.powerOn();
-  await lab.clock.advance(5 * HOUR);
+  await lab.clock.advance(25 * HOUR);
   await lab.bench.powerOff();
   copyFileSync(`${storeFile}.old`, storeFile);
   await lab.bench.powerOn();

@@ -30,6 +30,7 @@ export class Timekeeper {
   #timer: Timer | undefined;
   #exchange: Promise<string[]> | undefined;
   #adjusting = false;
+  #jumps = 0;
 
   constructor(context: Context) {
     const { store, clock, state, scope } = context;
@@ -56,6 +57,7 @@ export class Timekeeper {
   noticeJump(jump: number): void {
     const { state, audit } = this.#context;
     if (this.#adjusting) return;
+    this.#jumps++;
     this.#plan(0);
     if (Math.abs(jump) <= TOLERANCE || !state.timeValid) return;
     this.#remember({ valid: false });
@@ -91,7 +93,9 @@ export class Timekeeper {
   async #measure(): Promise<TimeSample> {
     const administrator = currentAdministrator(this.#context);
     if (!administrator) throw new Rejection('ntp.no-source', 'no administrator is configured');
+    const jumps = this.#jumps;
     const sample = await askTime(this.#context, administrator);
+    if (jumps !== this.#jumps) throw new Rejection('ntp.uncertain', 'the clock jumped during the exchange');
     if (judgeSample(this.#reliedOn ? sample : { ...sample, offset: 0 }) !== 'uncertain') return sample;
     throw new Rejection('ntp.uncertain', `the answer is too inexact to judge the clock by: ${describe(sample)}`);
   }
