@@ -28,7 +28,7 @@ export class Cables implements Network {
   }
 
   async dial(link: Link, to: Address): Promise<Connection> {
-    const connection = this.#unplugged.has(link.net) ? undefined : await this.#network.dial(link, to);
+    const connection = this.#isDown(link) ? undefined : await this.#network.dial(link, to);
     if (connection && this.#carries(link, connection)) return connection;
     throw new Rejection('network.unreachable', `the ${link.net.toUpperCase()} link is down`);
   }
@@ -49,10 +49,15 @@ export class Cables implements Network {
     });
   }
 
-  #carries({ net }: Link, connection: Connection): boolean {
-    if (this.#unplugged.has(net)) connection.destroy();
+  /** A hand-held terminal is plugged into the WAN port in place of the cable. */
+  #isDown({ net, name }: Link): boolean {
+    return this.#unplugged.has(net) && name !== 'terminal';
+  }
+
+  #carries(link: Link, connection: Connection): boolean {
+    if (this.#isDown(link)) connection.destroy();
     if (connection.destroyed) return false;
-    this.#open.set(connection, net);
+    this.#open.set(connection, link.net);
     connection.once('close', () => this.#open.delete(connection));
     return true;
   }
