@@ -30,7 +30,11 @@ export class Switchboard {
   constructor(context: Context) {
     this.#context = context;
     context.on(context.configuration.changed, () => this.#review());
-    context.on(context.state.secured, () => this.#dropAll('the gateway entered a secure state'));
+    // Guarded, because a log that has failed must not keep the other parts from hearing of the secure state.
+    context.on(
+      context.state.secured,
+      context.scope.guard(() => this.#dropAll('the gateway entered a secure state')),
+    );
     context.scope.defer(() => this.#dropAll('the gateway stopped its proxy'));
   }
 
@@ -102,10 +106,8 @@ export class Switchboard {
   }
 
   #dropAll(cause: string): void {
-    for (const line of this.#lines) {
-      line.channel.close(cause);
-      this.#strike(line, cause);
-    }
+    for (const { channel } of this.#lines) channel.close(cause);
+    for (const line of this.#lines) this.#strike(line, cause);
   }
 
   #strike(line: Line, cause: string): void {

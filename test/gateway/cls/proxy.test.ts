@@ -3,6 +3,7 @@ import { buffer, text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { formatAddress } from '../../../src/base/address.ts';
 import { HOUR, MINUTE, SECOND } from '../../../src/base/time.ts';
+import { siteProfiles } from '../../../src/lab/site-profiles.ts';
 import { awaitChannels } from '../../../src/peers/cls/channel.ts';
 import { selfSignedCredential } from '../../../src/pki/self-signed.ts';
 import { loadTestPki } from '../../../src/pki/test-pki.ts';
@@ -107,12 +108,47 @@ test('a channel ends with its profile, and with the certificate of its market pa
   expect(second.readableEnded).toBe(true);
 });
 
-test('the 65th channel is refused', async () => {
-  const { lab, open } = await proxyRig();
+test('the 65th channel is refused, unless its priority is higher', async () => {
+  const { lab, open, apply, proxy } = await proxyRig();
+  const emt = siteProfiles(lab.directory).find(({ kind }) => kind === 'emt');
+  await apply({ ...emt, id: 'grid' }, { ...proxy, id: 'grid', emt: 'grid', priority: 1 });
   for (let count = 0; count < 64; count++) await open({ protocol: 'sni' });
   await lab.clock.settle();
   await expect(open()).rejects.toMatchObject({ code: 'cls.failed' });
-  expect(await lab.call(disconnectChannels, { profile: 'emt' })).toEqual({ closed: 64 });
+  expect(await echoed(await open(named('grid')))).toBe('hello');
+  expect(await lab.call(disconnectChannels, { profile: 'emt' })).toEqual({ closed: 63 });
+});
+
+test('a secure state ends the channels and allows no new one', async () => {
+  const { lab, open } = await proxyRig();
+  const channel = (await open()).resume();
+  await lab.bench.cable('bridged');
+  await lab.clock.advance(2 * MINUTE);
+  expect(channel.readableEnded).toBe(true);
+  expect(lab.textsOf('cls.closed')).toHaveLength(1);
+  await expect(open()).rejects.toMatchObject({ code: 'network.unreachable' });
+});
+
+test('a channel ends with a crash of the proxy or a power cut, and a new one can follow', async () => {
+  const { lab, open } = await proxyRig();
+  for (const fault of [() => lab.gateway.crash('cls'), () => lab.bench.powerCycle()]) {
+    const channel = (await open()).resume();
+    await fault();
+    await lab.clock.advance(2 * MINUTE);
+    expect([channel.readableEnded, await echoed(await open())]).toEqual([true, 'hello']);
+  }
+});
+
+test('without keepAlive, a close_notify is answered at once', async () => {
+  const { lab, open, apply, proxy } = await proxyRig((socket) => socket.resume());
+  const patient = (await open()).end().resume();
+  await lab.clock.advance(59 * SECOND);
+  expect(patient.readableEnded).toBe(false);
+  await lab.clock.advance(SECOND);
+  await apply({ ...proxy, channel: { keepAlive: false } });
+  const brisk = (await open()).end().resume();
+  await lab.clock.settle();
+  expect([patient.readableEnded, brisk.readableEnded]).toEqual([true, true]);
 });
 
 test('profiles that cannot work are refused', async () => {
