@@ -1,0 +1,73 @@
+import { readStatus } from '../../protocol/management/device.ts';
+import { answered, asConsumer, challengeIn, digestFor, HanClient } from '../actors/han.ts';
+import { telegram, transmit } from '../actors/radio.ts';
+import { ignored, sendWakeup, wakeupPacket, woken } from '../actors/wakeup.ts';
+import { all, equal, logged, performed, refused, showing } from '../findings.ts';
+import type { Probe } from '../probe.ts';
+import type { Rig } from '../rig.ts';
+import { ANNAS_METER } from '../site.ts';
+import type { Finding, Steps } from '../steps.ts';
+
+export const PROBES: readonly Probe[] = [
+  {
+    id: 'FPT_RPL.1',
+    title: 'Replays',
+    requirement: 'Whoever sends a message a second time is found out, and the copy has no effect.',
+    method: 'socket',
+    async run(lab, steps) {
+      steps.element('FPT_RPL.1.1, FPT_RPL.1.2');
+      for (const replay of [telegrams, wakeups, commands, logins]) await replay(lab, steps);
+    },
+  },
+];
+
+async function telegrams(lab: Rig, steps: Steps): Promise<void> {
+  const anna = asConsumer(lab);
+  const recorded = telegram(lab, { counter: 2, wattHours: 2000 });
+  await transmit(lab, telegram(lab, { counter: 1, wattHours: 1000 }), recorded);
+  await transmit(lab, telegram(lab, { counter: 3, wattHours: 3000 }));
+  const third = equal("Anna's reading", await anna.latestReading(ANNAS_METER), 3000n);
+  steps.permitted('Send three telegrams with rising counters', 'the reading of the third', third);
+  const replay = async (): Promise<Finding> => {
+    const before = await anna.latestReading(ANNAS_METER);
+    await transmit(lab, recorded);
+    const reading = equal("Anna's reading", await anna.latestReading(ANNAS_METER), before);
+    return showing(all(reading, logged(await lab.news(), 'wmbus.replay')), { telegram: recorded });
+  };
+  const unchanged = 'an unchanged reading, and a record of the replay';
+  steps.forbidden('Send the second telegram again', unchanged, await replay());
+  await lab.bench.powerCycle();
+  await lab.clock.settle();
+  steps.forbidden('Cut the power, then send it once more', unchanged, await replay());
+}
+
+async function wakeups(lab: Rig, steps: Steps): Promise<void> {
+  const packet = await wakeupPacket(lab);
+  steps.control('Send a new wake-up packet', 'a call to the administrator', woken(lab, await sendWakeup(lab, packet)));
+  steps.silence(
+    'Send the same packet again',
+    'no call, and a record of the replay',
+    all(ignored(await sendWakeup(lab, packet)), logged(await lab.news(), 'wakeup.refused', /wakeup\.replay/)),
+  );
+}
+
+async function commands(lab: Rig, steps: Steps): Promise<void> {
+  const { admin, gatewayId } = lab;
+  const command = await admin.prepare(gatewayId, readStatus, {});
+  const deliver = (): Promise<unknown> =>
+    lab.outcomeOf(admin.deliver(gatewayId, command).then((answer) => admin.open(gatewayId, answer)));
+  steps.permitted("Deliver an administrator's signed command", 'its answer', performed(await deliver()));
+  steps.forbidden('Deliver the same command again', 'a refusal', refused(await deliver(), 'command.replayed'));
+}
+
+async function logins(lab: Rig, steps: Steps): Promise<void> {
+  const client = new HanClient(lab, 'consumer');
+  const authorization = digestFor(challengeIn(await client.send('/')), lab.consumer('anna'), '/');
+  const logIn = { headers: { authorization } };
+  steps.permitted("Log in with Anna's password", 'her page', answered(await client.send('/', logIn), 200));
+  steps.forbidden(
+    'Send the same Authorization header again',
+    'status 401, and a record of the replay',
+    all(answered(await client.send('/', logIn), 401), logged(await lab.news(), 'han.replay')),
+  );
+}
