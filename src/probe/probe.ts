@@ -38,6 +38,7 @@ export interface PortableProbe extends Description {
 }
 
 export interface UntestableProbe extends Description {
+  readonly portable?: undefined;
   /** Why not. */
   readonly notTestable: string;
 }
