@@ -14,6 +14,8 @@ export interface Rows {
 }
 
 const BETWEEN = 'space = ? AND key BETWEEN ? AND ?';
+/** With a bare parameter here, SQLite compiles the statement again at every call. */
+const LIMIT = 'LIMIT +?';
 /** SQLite sorts numbers before text, and text before bytes. */
 const LOWEST = Number.NEGATIVE_INFINITY;
 const HIGHEST = Buffer.alloc(1);
@@ -24,7 +26,7 @@ export function collection<K extends Key, Value>(rows: Rows, space: string): Col
   const bounds = ({ from, to }: Range<K>): unknown[] => [space, from ?? LOWEST, to ?? HIGHEST];
   const select = <T>(columns: string, range: Range<K>): T[] => {
     const order = range.descending ? 'DESC' : 'ASC';
-    const sql = `SELECT ${columns} FROM records WHERE ${BETWEEN} ORDER BY key ${order} LIMIT ?`;
+    const sql = `SELECT ${columns} FROM records WHERE ${BETWEEN} ORDER BY key ${order} ${LIMIT}`;
     return rows.query<T>(sql, ...bounds(range), BigInt(range.limit ?? -1));
   };
   const decode = (plain: Buffer): Value => (plain[0] === 0 ? plain.subarray(1) : JSON.parse(plain.toString())) as Value;
@@ -53,7 +55,7 @@ export function collection<K extends Key, Value>(rows: Rows, space: string): Col
     keys: (range = {}) => select<{ key: K }>('key', range).map(({ key }) => key),
     deleteRange: (range = {}) =>
       rows.erase(
-        `serial IN (SELECT serial FROM records WHERE ${BETWEEN} ORDER BY key ${range.descending ? 'DESC' : 'ASC'} LIMIT ?)`,
+        `serial IN (SELECT serial FROM records WHERE ${BETWEEN} ORDER BY key ${range.descending ? 'DESC' : 'ASC'} ${LIMIT})`,
         ...bounds(range),
         BigInt(range.limit ?? -1),
       ),

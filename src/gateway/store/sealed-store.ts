@@ -164,7 +164,7 @@ class SealedStore implements Store {
   verify(depth: 'rolling' | 'all'): string[] {
     const rowsBetween = (after: number, upTo: number, limit: number): Row[] =>
       this.#rows.query(
-        'SELECT * FROM records WHERE serial > ? AND serial <= ? ORDER BY serial LIMIT ?',
+        'SELECT * FROM records WHERE serial > ? AND serial <= ? ORDER BY serial LIMIT +?',
         after,
         upTo,
         BigInt(limit),

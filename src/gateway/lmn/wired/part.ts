@@ -22,7 +22,7 @@ const REOPEN_WAIT = 5 * SECOND;
 
 /** The gateway as master of the wired meters' bus (IF_GW_MTR). */
 export const wiredLmn: Part = {
-  name: 'wired LMN',
+  name: 'wired-lmn',
 
   async start(context) {
     const { hardware, audit } = context;
