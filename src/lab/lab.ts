@@ -156,7 +156,9 @@ export class Lab implements World {
       this.#meters = this.#own(await startLabMeters(this, this.has('meters') ? undefined : []));
       this.#devices = this.#own(startHanDevices(this));
       if (this.has('cls') && directory.site.controlBox) {
-        this.#controlBox = this.#own(await startLabControlBox(this, this.#meters));
+        // A box that waits to be called costs an idle year nothing, but only an administrator can have it called.
+        const reach = this.has('admin') ? { address: directory.address('controlBox') } : undefined;
+        this.#controlBox = this.#own(await startLabControlBox(this, this.#meters, reach));
       }
       await this.clock.settle();
     } catch (error) {

@@ -11,6 +11,7 @@ const DEFAULT_PORTS = {
   hdlc: 7102,
   socks: 7103,
   devices: 7104,
+  controlBox: 7105,
   consumer: 7143,
   technician: 7144,
   console: 7180,

@@ -61,11 +61,18 @@ function* hanProfiles(directory: LabDirectory): Generator<WrittenProfile> {
   yield* deviceProfiles(directory);
   if (!controlBox) return;
   const { id, consumer } = controlBox;
-  yield { kind: 'cls', id, consumer, certificate: certificateOf('cls') };
+  yield {
+    kind: 'cls',
+    id,
+    consumer,
+    certificate: certificateOf('cls'),
+    address: directory.manifest.addresses.controlBox,
+  };
   yield {
     kind: 'proxy',
     id: LAB_PARTY.emt,
     cls: id,
+    alsoOnCommand: true,
     emt: LAB_PARTY.emt,
     wanPeerAddresses: [directory.manifest.addresses.clsWan],
     channel: { idleTimeout: '0s' },

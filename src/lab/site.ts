@@ -33,6 +33,7 @@ const gateway = z.strictObject({
       consumer: place,
       technician: place,
       devices: place,
+      controlBox: place,
       console: place,
     })
     .prefault({})

@@ -5,7 +5,7 @@ import { readBootRecord, slotArea, writeBootRecord } from './flash.ts';
 import { Ledger } from './ledger.ts';
 import { RUNNING_FIRMWARE, type RunningFirmware } from './running.ts';
 import { type BootRecord, type SlotContent, TRIAL_STARTS } from './slots.ts';
-import { requireUseCase, verifyInstalled } from './verification.ts';
+import { requireUnchanged, requireUseCase, verifyInstalled } from './verification.ts';
 
 /** Starts before every other part. With nothing to boot, the gateway stays in a secure state and meters nothing. */
 export const verifiedBoot: Part = {
@@ -68,6 +68,6 @@ async function load(context: Context, content: SlotContent): Promise<RunningFirm
     version: manifest.version,
     components: manifest.components.map(({ name, version, sha256 }) => ({ name, version, hash: sha256 })),
     settings: manifest.settings,
-    check: async () => void (await verifyInstalled(context, content)),
+    check: async () => requireUnchanged(context, content),
   };
 }

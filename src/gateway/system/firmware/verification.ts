@@ -3,7 +3,7 @@ import { readCertificate } from '../../../pki/certificate.ts';
 import { readCrl } from '../../../pki/crl.ts';
 import { TrustStore } from '../../../pki/validation.ts';
 import { checkAuthentic, checkFit } from '../../../protocol/firmware/acceptance.ts';
-import { decodeImage, type Image } from '../../../protocol/firmware/image.ts';
+import { decodeImage, hashOf, type Image } from '../../../protocol/firmware/image.ts';
 import { emulatedProduct, type Product, type Settings } from '../../../protocol/firmware/manifest.ts';
 import type { Profile } from '../../../protocol/profiles/profile.ts';
 import { REVOCATIONS_INSTALLED } from '../../audit/events/firmware.ts';
@@ -40,6 +40,16 @@ export function verifyInstalled(core: Core, content: SlotContent): Promise<Image
   return readAuthentic(core, content, () => {});
 }
 
+/** The self-test: the slot still holds, to the bit, the image whose signature was verified at the start. */
+export function requireUnchanged(core: Core, content: SlotContent): void {
+  requireHash(content, hashOf(readSlot(core, content.slot)));
+}
+
+function requireHash({ slot, hash }: SlotContent, found: string): void {
+  if (found === hash) return;
+  throw new Rejection('firmware.corrupt', `slot ${slot} does not hold the image with the SHA-256 ${hash}`);
+}
+
 export function requireUseCase({ tafs }: Settings, profile: Profile | undefined): void {
   if (profile?.kind !== 'evaluation' || !tafs || tafs.includes(profile.taf)) return;
   const message = `the firmware has no TAF${profile.taf}, which the evaluation profile ${profile.id} needs. It has TAF ${tafs.join(', ')}`;
@@ -62,15 +72,9 @@ export function installRevocationList(core: Core, crl: string, by: string): void
   });
 }
 
-async function readAuthentic(
-  core: Core,
-  { slot, hash }: SlotContent,
-  checkSigner: (signer: Buffer) => void,
-): Promise<Image> {
-  const image = decodeImage(readSlot(core, slot));
-  if (image.hash !== hash) {
-    throw new Rejection('firmware.corrupt', `slot ${slot} does not hold the image with the SHA-256 ${hash}`);
-  }
+async function readAuthentic(core: Core, content: SlotContent, checkSigner: (signer: Buffer) => void): Promise<Image> {
+  const image = decodeImage(readSlot(core, content.slot));
+  requireHash(content, image.hash);
   const signer = attempt(() => readCertificate(image.certificate));
   const signatureHolds =
     !(signer instanceof Rejection) &&
