@@ -26,6 +26,7 @@ const step = z.strictObject({
     .optional()
     .describe('a file that the trainee writes first'),
   commands: z.array(command).max(20).default([]),
+  refused: z.boolean().optional().describe('whether its commands are meant to end with a refusal'),
 });
 
 const steps = z.array(step).max(30);

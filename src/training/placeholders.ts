@@ -1,10 +1,12 @@
 import type { Lab } from '../lab/lab.ts';
+import { loadTestPki } from '../pki/test-pki.ts';
 
 type Lookup = (lab: Lab) => string | undefined;
 
 const DIALS = ['management', 'adminService', 'ntp', 'infoReport', 'clsWan'] as const;
 const ENDPOINTS = ['wakeup', 'wmbus', 'hdlc', 'socks', 'consumer', 'technician'] as const;
-const CERTIFICATES = ['admin', 'emt'].flatMap((party) => ['tls', 'sig', 'enc'].map((key) => `${party}/${key}.crt`));
+const KEYS = ['tls', 'sig', 'enc'] as const;
+const CERTIFICATES = ['admin', 'emt'].flatMap((party) => KEYS.map((key) => `${party}/${key}.crt`));
 
 /** What differs from lab to lab, written as `{{dials.infoReport}}`. */
 const PLACEHOLDERS: ReadonlyMap<string, Lookup> = new Map<string, Lookup>([
@@ -12,7 +14,14 @@ const PLACEHOLDERS: ReadonlyMap<string, Lookup> = new Map<string, Lookup>([
   ...DIALS.map((name): [string, Lookup] => [`dials.${name}`, ({ directory }) => directory.manifest.addresses[name]]),
   ...ENDPOINTS.map((name): [string, Lookup] => [`endpoints.${name}`, ({ info }) => info.endpoints[name]]),
   ...CERTIFICATES.map((file): [string, Lookup] => [file, ({ directory }) => directory.read(file)]),
+  ...KEYS.map((key): [string, Lookup] => [`stranger/${key}.crt`, (lab) => strangersCertificate(lab, key)]),
 ]);
+
+/** Of another market participant, valid in the lab's PKI. Nobody keeps its key. */
+function strangersCertificate({ directory }: Lab, key: (typeof KEYS)[number]): string {
+  const subject = { name: 'EMU-other', role: 'EMT', now: directory.manifest.start } as const;
+  return loadTestPki(directory.file('pki')).subCa.issueCredential(key, subject).certificate;
+}
 
 const PLACEHOLDER = /\{\{([^{}]{0,100})\}\}/g;
 

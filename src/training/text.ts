@@ -8,9 +8,16 @@ export type Text = Readonly<Record<Language, string>>;
 
 const prose = z.string().trim().min(1).max(8000);
 
+const STRAY = 'only en and de belong here. Within { } a text with a comma needs quotation marks';
+
+const bilingual = z.strictObject(
+  { en: prose.optional(), de: prose.optional() },
+  { error: ({ code }) => (code === 'unrecognized_keys' ? STRAY : undefined) },
+);
+
 /** One language stands in for a missing one. */
 export const text: z.ZodType<Text> = z
-  .union([prose, z.strictObject({ en: prose.optional(), de: prose.optional() })])
+  .union([prose, bilingual])
   .transform((written, context) => {
     const { en, de } = typeof written === 'string' ? { en: written, de: written } : written;
     const either = en ?? de;

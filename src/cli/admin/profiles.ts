@@ -5,7 +5,7 @@ import { readCrl } from '../../pki/crl.ts';
 import { deleteProfile, listProfiles, readProfile } from '../../protocol/management/profiles.ts';
 import { describeProfile, PROFILE_KINDS, type ProfileKind, type ProfileName } from '../../protocol/profiles/profile.ts';
 import { installProfile } from '../admin-changes.ts';
-import { readCrlFile } from '../admin-files.ts';
+import { readCertificateFile, readCrlFile } from '../admin-files.ts';
 import type { AdminSession } from '../admin-session.ts';
 import { examples } from '../options.ts';
 
@@ -66,7 +66,9 @@ function defineProfile(admin: Command, session: AdminSession): void {
     .action((kind: ProfileKind, id: string) => showProfile(session, { kind, id }));
 
   named('set')
-    .description('change some fields of one; a key or password must be given again')
+    .description(
+      'change some fields of one; a key or password must be given again, and a certificate is named by its file',
+    )
     .argument('<field=value...>')
     .addHelpText(
       'after',
@@ -99,9 +101,18 @@ async function setFields(session: AdminSession, name: ProfileName, assignments: 
     if (path === undefined || path === 'kind' || path === 'id') {
       throw new InputError('admin.assignment', 'write each change like channel.retries=3; kind and id cannot change');
     }
-    fields = withField(fields, path.split('.'), /^(key|password|username|name)$/.test(path) ? text : readValue(text));
+    fields = withField(fields, path.split('.'), valueFor(path, text));
   }
   await installProfile(session, fields);
+}
+
+function valueFor(path: string, text: string): unknown {
+  if (/^(key|password|username|name)$/.test(path)) return text;
+  if (text === '' || text.includes('-----BEGIN')) return readValue(text);
+  if (/^certificate(s\.\w+)?$/.test(path)) return readCertificateFile(text);
+  return /^(addresses|wanPeerAddresses|hanDialects)$/.test(path) && !text.startsWith('[')
+    ? text.split(',')
+    : readValue(text);
 }
 
 /** Numbers, booleans and lists as in YAML; nothing at all gives a field its default. */

@@ -4,7 +4,7 @@ import { readUserFile } from '../../base/files.ts';
 import type { UpgradeEvent } from '../../peers/admin/firmware/archive.ts';
 import type { CertifiedProduct, Standing } from '../../peers/admin/firmware/certified-products.ts';
 import type { InventoryEntry } from '../../peers/admin/firmware/inventory.ts';
-import { MAX_IMAGE_BYTES } from '../../protocol/firmware/image.ts';
+import { hashOf, MAX_IMAGE_BYTES } from '../../protocol/firmware/image.ts';
 import { describeModel } from '../../protocol/firmware/manifest.ts';
 import type { AdminSession } from '../admin-session.ts';
 import { examples, parsedBy, wholeNumber } from '../options.ts';
@@ -78,9 +78,12 @@ function defineProducts(firmware: Command, session: AdminSession): void {
     firmware
       .command(name)
       .description(description)
-      .argument('<hash>', 'or its first digits')
+      .argument('<image>', 'its file, its hash, or the first digits of that')
       .addHelpText('after', examples(`smgw admin firmware ${name} 3f9a61c2`))
-      .action(async (hash: string) => show(await session.control('firmware.standing', { hash, standing })));
+      .action(async (image: string) => {
+        const hash = /^[0-9a-f]+$/i.test(image) ? image : hashOf(readUserFile(image, MAX_IMAGE_BYTES));
+        show(await session.control('firmware.standing', { hash, standing }));
+      });
   }
 }
 

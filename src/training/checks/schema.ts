@@ -22,7 +22,7 @@ const absent = z.boolean().default(false).describe('passes if there is none');
 
 /** Each looks through one role's credentials, or at one peer. */
 export const checkSchema = z.discriminatedUnion('look', [
-  check('answer', { to: z.enum(QUESTIONS), has: pattern }),
+  check('answer', { to: z.enum(QUESTIONS), has: pattern, absent }),
   check('profile', { kind: z.enum(PROFILE_KINDS), has: pattern.default({}), absent }),
   check('tariff', {
     has: pattern.default({}).describe('which TAF 2 is meant'),
