@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { normaliseDeviceId } from '../../base/device-id.ts';
-import { formatDuration, parseDuration } from '../../base/time.ts';
+import { gridFor } from '../../protocol/commissioning/meter-grid.ts';
 import { checked } from '../../protocol/cosem/resource.ts';
 import { listProfiles, readProfile } from '../../protocol/management/profiles.ts';
 import { evaluationProfile, needsOf } from '../../protocol/profiles/evaluation.ts';
@@ -9,8 +9,6 @@ import type { ProfileName, WrittenProfile } from '../../protocol/profiles/profil
 import { changeProfiles } from '../admin-changes.ts';
 import type { AdminSession } from '../admin-session.ts';
 import { examples, parsedBy } from '../options.ts';
-
-const PERIODS = ['15m', '30m', '1h', '2h', '3h', '6h', '12h'];
 
 const ADD_EXAMPLE = 'smgw admin meter add --id 7ELS3312345678 --link wmbus --key 000102030405060708090A0B0C0D0E0F';
 
@@ -75,9 +73,7 @@ async function seriesFor(session: AdminSession, meter: MeterProfile): Promise<Wr
   const id = seriesId(meter.id);
   const evaluations = (await readAll(session, 'evaluation')).map((found) => checked(evaluationProfile, found));
   if (!recipient || evaluations.some((found) => found.id !== id && needsOf(found).meters.includes(meter.id))) return [];
-  const registrationPeriod = PERIODS.find((period) => parseDuration(period) >= parseDuration(meter.interval)) ?? '1d';
-  // A wireless meter sends when it likes, so any telegram counts for the nearest point of the grid.
-  const captureWindow = meter.link === 'wmbus' ? formatDuration(parseDuration(registrationPeriod) / 2) : undefined;
+  const { registrationPeriod, captureWindow } = gridFor(meter);
   const series = { kind: 'evaluation', taf: 7, send: 'on-capture', name: `Readings of ${meter.id}` } as const;
   const { consumer } = meter;
   return [

@@ -47,6 +47,7 @@ export function readInventory(file: string): InventoryEntry[] {
     if (result.success) return result.data;
     const [issue] = result.error.issues;
     const column = columns.get(issue?.path.findLast((name) => columns.has(name))) ?? 0;
-    throw cellError(table, row, column, 'inventory.invalid', issue?.message ?? 'this row is not valid');
+    const cause = column === columns.get('hardware') ? 'expected a whole number from 0 to 65535' : issue?.message;
+    throw cellError(table, row, column, 'inventory.invalid', cause ?? 'this row is not valid');
   });
 }

@@ -24,6 +24,8 @@ const FIRST_REDIAL = 10 * SECOND;
 /** A block of 16 kB a second is about what a ZigBee radio manages at best. */
 const BLOCK_PERIOD = SECOND;
 
+type MeterValues = Extract<GatewayMessage, { type: 'meter-values' }>;
+
 export interface HanDeviceOptions {
   readonly id: string;
   readonly firmware: DeviceFirmware;
@@ -39,6 +41,7 @@ export class HanDevice {
   readonly #options: HanDeviceOptions;
   readonly #scope: Scope;
   readonly #tls: TlsContext;
+  readonly #meters = new Map<string, MeterValues>();
   #socket: Duplex | undefined;
   #offer: { hash: string; size: number; clockOffset: number } | undefined;
   #nextBlock: Timer | undefined;
@@ -59,6 +62,11 @@ export class HanDevice {
     const [connected, searching] =
       settings.language === 'en' ? ['Connected', 'Searching for the gateway'] : ['Verbunden', 'Suche Gateway'];
     return `${this.#socket ? connected : searching} · Firmware ${version}`;
+  }
+
+  /** The last values of the meters that it is joined to. */
+  get meters(): MeterValues[] {
+    return [...this.#meters.values()];
   }
 
   close(): Promise<void> {
@@ -141,9 +149,21 @@ export class HanDevice {
       case 'read-version':
         this.#send({ type: 'version', product: firmware.product, version: firmware.version, failure: this.#failure });
         break;
+      case 'meter-values':
+        this.#show(message);
+        break;
       case 'wait':
         break;
     }
+  }
+
+  #show(message: MeterValues): void {
+    const [main] = message.values;
+    const tone = this.#meters.has(message.meter) ? 'detail' : 'notice';
+    this.#meters.delete(message.meter);
+    if (!main) return;
+    this.#meters.set(message.meter, message);
+    this.#tell('device.shows', `shows ${main.value} ${main.unit} for ${message.meter}`, tone);
   }
 
   #query(): void {

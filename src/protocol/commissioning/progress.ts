@@ -58,6 +58,8 @@ export const installation = z.object({
   lifeCycle: progress.omit({ devices: true }).optional(),
   /** Of a gateway: certificates for the keys that it made on a terminal's visit, which wait for the next one. */
   issued: z.array(z.object({ purpose: z.enum(['tls', 'sig', 'enc', 'han']), certificate: z.string() })).optional(),
+  /** Of any other device: the gateway that admitted it last, and what that says of it. */
+  at: deviceId.optional(),
   progress: deviceProgress.optional(),
 });
 export type Installation = z.output<typeof installation>;

@@ -34,6 +34,13 @@ const fromGateway = z.discriminatedUnion('type', [
   z.object({ type: z.literal('abort'), hash: sha256 }),
   z.object({ type: z.literal('upgrade-end-response'), hash: sha256, now: instant, activateAt: instant }),
   z.object({ type: z.literal('read-version') }),
+  /** The last values of a meter that the device is joined to, as exact decimal text. None once the join has ended. */
+  z.object({
+    type: z.literal('meter-values'),
+    meter: z.string().max(14),
+    at: instant,
+    values: z.array(z.object({ obis: z.string().max(30), value: z.string().max(40), unit: z.string().max(10) })),
+  }),
 ]);
 
 export type DeviceMessage = z.output<typeof fromDevice>;

@@ -10,8 +10,12 @@ import {
   type GatewayMessage,
 } from '../../../protocol/firmware/ota.ts';
 import { DEVICE_REFUSED } from '../../audit/events/firmware.ts';
+import { DEVICE_ADMISSION } from '../../commissioning/service.ts';
 import type { Context } from '../../context.ts';
 import type { Channel } from '../../network/channel.ts';
+import type { Service } from '../../services.ts';
+
+export const DEVICE_LINKS: Service<Pick<DeviceLinks, 'send'>> = { name: 'HAN devices' };
 
 const MOST_MESSAGES_PER_SECOND = 100;
 /** Of answers that a device has asked for and does not read. */
@@ -26,6 +30,7 @@ export class DeviceLinks {
   constructor(context: Context, hear: (device: string, message: DeviceMessage) => void) {
     this.#context = context;
     this.#hear = hear;
+    context.offer(DEVICE_LINKS, this);
     context.on(context.configuration.changed, (changes) => {
       for (const { kind, id } of changes) if (kind === 'han-device') this.#drop(id);
     });
@@ -57,7 +62,8 @@ export class DeviceLinks {
   }
 
   #identify(certificate: string): string {
-    const { configuration, identity } = this.#context;
+    const { configuration, identity, services } = this.#context;
+    services.find(DEVICE_ADMISSION)?.recognise(certificate);
     const profiles = configuration.all('han-device');
     const pinned = profiles.map((profile) => profile.certificate);
     const { fingerprint } = requirePinned(certificate, pinned, { at: identity.certificateTime });
@@ -93,6 +99,7 @@ export class DeviceLinks {
         audit.record(DEVICE_REFUSED, { subject: device, message: refusal.describe(), cause: refusal.code });
       }),
     );
+    this.#context.services.find(DEVICE_ADMISSION)?.connected(device);
   }
 
   #drop(device: string): void {

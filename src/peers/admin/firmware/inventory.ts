@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { installation } from '../../../protocol/commissioning/progress.ts';
 import { product, version } from '../../../protocol/firmware/manifest.ts';
 import { deviceId, identifier } from '../../../protocol/profiles/fields.ts';
 
@@ -10,6 +11,8 @@ export const inventoryEntry = z.object({
   gateway: deviceId.optional(),
   /** Of a gateway: the market participants responsible for its meters, the import supplier first. */
   suppliers: z.array(identifier).max(16).optional(),
+  /** Absent for a device that was in service when it was entered. */
+  installation: installation.optional(),
 });
 export type InventoryEntry = z.output<typeof inventoryEntry>;
 

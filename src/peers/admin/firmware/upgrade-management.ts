@@ -69,7 +69,9 @@ export class UpgradeManagement {
 
   /** Adds devices to the inventory, or replaces what it says of them. */
   enrol(entries: readonly InventoryEntry[]): void {
-    for (const entry of entries) this.#inventory.set(entry.device, entry);
+    for (const entry of entries) {
+      this.#inventory.set(entry.device, { installation: this.#inventory.get(entry.device)?.installation, ...entry });
+    }
     this.#save();
   }
 
