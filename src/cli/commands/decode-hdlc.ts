@@ -1,24 +1,12 @@
 import { type Command, Option } from 'commander';
 import { toHex } from '../../base/bytes.ts';
-import { attempt, Rejection } from '../../base/rejection.ts';
-import { decodeParticipants } from '../../protocol/hdlc/assignment.ts';
-import { type BusSettings, channelOf, DEFAULT_BUS, routeOf } from '../../protocol/hdlc/bus-settings.ts';
+import { type BusSettings, DEFAULT_BUS, routeOf } from '../../protocol/hdlc/bus-settings.ts';
+import { headline, informationLines } from '../../protocol/hdlc/explain.ts';
 import type { Frame } from '../../protocol/hdlc/frame.ts';
 import { scanFrames } from '../../protocol/hdlc/frame-reader.ts';
-import { meterIdOf } from '../../protocol/sml/server-id.ts';
-import { decodeFile } from '../../protocol/sml/transport.ts';
-import { kindOf } from '../../protocol/sym/messages.ts';
 import { readCapture } from '../decode/capture-input.ts';
-import { fileLines } from '../decode/sml-text.ts';
 import { examples } from '../options.ts';
 import type { Terminal } from '../terminal.ts';
-
-const TLS_RECORDS: Readonly<Record<number, string>> = {
-  20: 'ChangeCipherSpec',
-  21: 'alert',
-  22: 'handshake',
-  23: 'application data',
-};
 
 interface Options extends Pick<BusSettings, 'addressOrder'> {
   readonly json?: boolean;
@@ -47,37 +35,9 @@ function frameJson(frame: Frame, settings: BusSettings): object {
   return { ...frame, information: frame.information && toHex(frame.information), lmn: routeOf(settings, frame) };
 }
 
-function headline({ type, source, destination, sendSequence, receiveSequence, pollFinal, segmented }: Frame): string {
-  return [
-    `${type} from ${source.join('/')} to ${destination.join('/')}`,
-    sendSequence !== undefined && `N(S) ${sendSequence}`,
-    receiveSequence !== undefined && `N(R) ${receiveSequence}`,
-    pollFinal && 'poll/final',
-    segmented && 'more segments follow',
-  ]
-    .filter(Boolean)
-    .join(', ');
-}
-
 function contentLines(frame: Frame, settings: BusSettings): string[] {
   const { information } = frame;
   if (!information) return [];
-  const explained = attempt(() => explain(frame, information, settings));
   const rows = toHex(information).match(/.{1,64}/g) ?? [];
-  return [...(explained instanceof Rejection ? [] : explained), ...rows.map((row) => `    ${row}`)];
-}
-
-/** What the information field is on the wired LMN. */
-function explain(frame: Frame, information: Buffer, settings: BusSettings): string[] {
-  const route = routeOf(settings, frame);
-  if (!route) return [];
-  if (frame.type === 'UI') {
-    return decodeParticipants(information).map(({ address, slot, serverId }) => {
-      return `  ${meterIdOf(Buffer.from(serverId, 'hex')) ?? serverId} at address ${address}, slot ${slot}`;
-    });
-  }
-  const channel = channelOf(settings, route.selector);
-  if (channel === 'plain') return fileLines(decodeFile(information));
-  if (channel === 'sym') return [`  SYM message type ${information[0]} (${kindOf(information) ?? 'unknown'})`];
-  return channel === 'tls' ? [`  TLS ${TLS_RECORDS[information[0] ?? 0] ?? 'continued'}`] : [];
+  return [...informationLines(frame, settings), ...rows.map((row) => `    ${row}`)];
 }

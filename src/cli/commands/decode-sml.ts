@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { fileJson, fileLines } from '../../protocol/sml/explain.ts';
 import { scanFiles } from '../../protocol/sml/transport.ts';
 import { readCapture } from '../decode/capture-input.ts';
-import { fileJson, fileLines } from '../decode/sml-text.ts';
 import { examples } from '../options.ts';
 import type { Terminal } from '../terminal.ts';
 

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Clock } from '../../base/clock.ts';
 import { seededRandom } from '../../base/random.ts';
 import { InputError } from '../../base/rejection.ts';
+import { Signal } from '../../base/signal.ts';
 import { parseDuration, SECOND } from '../../base/time.ts';
 import type { Behaviour, TelegramPlan, Transmission } from './behaviour.ts';
 import { faultBehaviour } from './faults.ts';
@@ -30,6 +31,8 @@ export class Meter {
   readonly settings: MeterSettings;
   readonly medium: Medium;
   readonly interval: number;
+  /** Each SML file that a wired meter answers with, before TLS covers it. */
+  readonly answered: Signal<Buffer> = new Signal();
   readonly #clock: Clock;
   readonly #key: Buffer;
   readonly #salt: number;

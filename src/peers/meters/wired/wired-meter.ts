@@ -133,11 +133,15 @@ export class WiredMeter {
   #smlService(secure: boolean, send: (file: Buffer) => void): Service {
     const collector = new FileCollector();
     const host = { meter: this.#meter, memory: this.#memory, parameters: this.#options.parameters, secure };
+    const answer = (file: Buffer): void => {
+      this.#meter.answered.emit(file);
+      send(file);
+    };
     return {
       receive: (message) => {
         for (const file of collector.push(message)) {
           if (file.refusal) this.#announce('meter.refused', `refuses a request: ${causeOf(file.refusal)}`, 'refusal');
-          else send(encodeFile(answerFile(file.messages, { ...host, serverId: this.#serverId() })));
+          else answer(encodeFile(answerFile(file.messages, { ...host, serverId: this.#serverId() })));
         }
       },
     };

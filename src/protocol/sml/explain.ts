@@ -2,11 +2,11 @@ import { toHex } from '../../base/bytes.ts';
 import { formatDecimal } from '../../base/decimal.ts';
 import { formatInstant, SECOND } from '../../base/time.ts';
 import { unitSymbol } from '../../base/units.ts';
-import { describeAttention } from '../../protocol/sml/attention.ts';
-import type { ListEntry, MessageBody, SmlMessage, SmlTime } from '../../protocol/sml/messages.ts';
-import { entryOfTree, objectAt } from '../../protocol/sml/objects.ts';
-import { meterIdOf } from '../../protocol/sml/server-id.ts';
-import { fnnFlags, isFnnStatus } from '../../protocol/sml/status-word.ts';
+import { describeAttention } from './attention.ts';
+import type { ListEntry, MessageBody, SmlMessage, SmlTime } from './messages.ts';
+import { entryOfTree, objectAt } from './objects.ts';
+import { meterIdOf } from './server-id.ts';
+import { fnnFlags, isFnnStatus } from './status-word.ts';
 
 /** A file as `smgw decode sml --json` shows it. */
 export function fileJson(messages: readonly SmlMessage[]): object {

@@ -1,0 +1,92 @@
+import type { Desk } from '../desk.ts';
+import { type Child, h } from '../dom.ts';
+import { actionButton, actionForm, changesText, choiceField, field, flags, textField } from '../forms.ts';
+import { t } from '../language.ts';
+import { named, PARTIES } from '../names.ts';
+import { card, loading, mono, note, table } from '../widgets.ts';
+
+/** The kinds of profile that let someone in from the HAN, with their commands. */
+const COMMANDS = { consumer: 'consumer', technician: 'technician', cls: 'control-box' };
+
+export function usersTab(desk: Desk): Child {
+  const users = loading(() => userTable(desk, () => users.reload()));
+  const about = t(
+    'A consumer logs in with a password or a certificate. A technician and a control box need a certificate. An id that exists is replaced.',
+    'Ein Letztverbraucher meldet sich mit Passwort oder Zertifikat an. Servicetechniker und Steuerbox brauchen ein Zertifikat. Eine vorhandene Kennung wird ersetzt.',
+  );
+  return [
+    card(t('Who may come in from the HAN', 'Wer aus dem HAN zugreifen darf'), users.element),
+    card(t('Add a user', 'Nutzer anlegen'), note(about), userForm(desk, users.reload)),
+  ];
+}
+
+async function userTable(desk: Desk, changed: () => Promise<void>): Promise<Child> {
+  const users = [];
+  for (const kind of Object.keys(COMMANDS)) users.push(...(await desk.call('admin.profiles-of', { kind })));
+  const remove = (kind: string, id: string): Child =>
+    actionButton(desk, {
+      label: t('Remove', 'Entfernen'),
+      style: 'danger',
+      command: ['admin', named(COMMANDS, kind), 'remove', '--id', id],
+      question: t(`Remove ${id}?`, `${id} entfernen?`),
+      run: () => desk.call('admin.delete', { kind, id }).then(() => changed().then(() => t('Removed.', 'Entfernt.'))),
+    });
+  const logins = ({ username, certificate }: Readonly<Record<string, unknown>>): string =>
+    [username && `${t('password', 'Passwort')} (${username})`, certificate && t('certificate', 'Zertifikat')]
+      .filter(Boolean)
+      .join(', ');
+  return table(
+    users,
+    [
+      [t('Id', 'Kennung'), ({ id, name }) => [mono(`${id}`), ` ${name ?? ''}`]],
+      [t('Role', 'Rolle'), ({ kind }) => named(PARTIES, `${kind}`)],
+      [t('Logs in with', 'Anmeldung mit'), logins],
+      ['', ({ kind, id }) => remove(`${kind}`, `${id}`)],
+    ],
+    t('Nobody may log in yet.', 'Noch darf sich niemand anmelden.'),
+  );
+}
+
+function userForm(desk: Desk, changed: () => Promise<void>): Child {
+  const file = h('input', { type: 'file', name: 'certificate', accept: '.crt,.pem,.cer' });
+  const roles = Object.keys(COMMANDS).map((kind) => [kind, named(PARTIES, kind)] as const);
+  const role = choiceField('kind', t('Role', 'Rolle'), roles);
+  const byRole = {
+    consumer: [
+      textField('username', t('User name', 'Benutzername')),
+      textField('password', t('Password (8 or more characters)', 'Passwort (ab 8 Zeichen)')),
+    ],
+    cls: [textField('consumer', t('Its consumer', 'Ihr Letztverbraucher'), { required: true })],
+  };
+  const showFields = (): void => {
+    for (const [kind, fields] of Object.entries(byRole)) {
+      for (const one of fields) {
+        one.hidden = kind !== role.querySelector('select')?.value;
+        one.querySelector('input')?.toggleAttribute('disabled', Boolean(one.hidden));
+      }
+    }
+  };
+  role.addEventListener('input', showFields);
+  showFields();
+  return actionForm(desk, {
+    label: t('Add', 'Anlegen'),
+    fields: [
+      role,
+      textField('id', t('Id', 'Kennung'), { required: true, example: 'flat-2' }),
+      textField('name', 'Name'),
+      Object.values(byRole),
+      field(t('Certificate (PEM)', 'Zertifikat (PEM)'), file),
+    ],
+    commands: ({ kind = '', ...entered }) => [
+      ['admin', named(COMMANDS, kind), 'add', ...flags({ id: 'ID', ...entered })],
+    ],
+    async run(entered) {
+      const text = await file.files?.[0]?.text();
+      // A private key in the same file stays in the browser.
+      const certificate = text && (/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/.exec(text)?.[0] ?? '');
+      const changes = await desk.call('admin.install', { ...entered, certificate });
+      await changed();
+      return changesText(changes);
+    },
+  });
+}

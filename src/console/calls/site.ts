@@ -1,0 +1,128 @@
+import { relative } from 'node:path';
+import { z } from 'zod';
+import { systemClock, within } from '../../base/clock.ts';
+import { formatDecimal } from '../../base/decimal.ts';
+import { causeOf, InputError } from '../../base/rejection.ts';
+import { parseDuration, SECOND } from '../../base/time.ts';
+import { unitSymbol } from '../../base/units.ts';
+import { PARTIES } from '../../lab/lab.ts';
+import type { Meter } from '../../peers/meters/meter.ts';
+import { duration } from '../../protocol/profiles/fields.ts';
+import type { Inspection, MeterView, SiteCalls, Snapshot } from '../browser/contract.ts';
+import { openLayers } from '../inspector/layers.ts';
+import { summarise } from '../inspector/summary.ts';
+import { MESSAGES_PER_LINK } from '../tap/tap.ts';
+import type { Workplace } from '../workplace.ts';
+import { byNumber, type Routes, route } from './route.ts';
+
+const METERS_IN_PICTURE = 6;
+const MESSAGES_IN_SNAPSHOT = 24;
+const MESSAGES_IN_LIST = 100;
+/** Real time for which an answer waits for the log. A snapshot goes out without, and the next one has it. */
+const PATIENCE = { snapshot: SECOND / 5, inspection: 3 * SECOND };
+
+const speed = z.object({ speed: z.union([z.enum(['real', 'max', 'paused']), z.number().gt(0).max(1e6)]) });
+const filter = z.object({
+  /** A link or a network. */
+  on: z.string().optional(),
+  refused: z.boolean().optional(),
+  search: z.string().max(200).default(''),
+});
+
+export const SITE_ROUTES: Routes<SiteCalls> = {
+  'site.snapshot': snapshot,
+  'site.inspect': route(byNumber, inspect),
+
+  'site.speed': route(speed, ({ lab, jumpingTo }, input) => {
+    if (jumpingTo !== undefined) lab.clock.halt();
+    lab.clock.speed = input.speed;
+  }),
+
+  'site.advance': route(z.object({ duration: duration('1s', '10y') }), (at, input) => {
+    const goal = (at.jumpingTo ?? at.lab.clock.now()) + parseDuration(input.duration);
+    at.jumpingTo = goal;
+    void at.lab.bench.advance(goal - at.lab.clock.now()).then(() => {
+      if (at.jumpingTo === goal) at.jumpingTo = undefined;
+    });
+  }),
+
+  'site.follow-log': route(z.object({ on: z.boolean() }), (at, { on }) => {
+    at.followingLog = on;
+    if (!on) at.log.close();
+  }),
+
+  'site.messages': route(filter, ({ tap }, { on, refused, search }) => {
+    const wanted = search.trim().toLowerCase();
+    const messages = tap.messages.filter(({ link }) => !on || link.net === on || link.name === on);
+    return (refused || wanted ? messages : messages.slice(0, MESSAGES_IN_LIST))
+      .map(summarise)
+      .filter((summary) => !refused || summary.refused)
+      .filter(({ link, peer, gist }) => `${link} ${peer} ${gist}`.toLowerCase().includes(wanted))
+      .slice(0, MESSAGES_IN_LIST);
+  }),
+
+  'site.logins': ({ lab: { info } }) => ({
+    portal: info.endpoints.consumer,
+    technician: info.parties.technician && info.endpoints.technician,
+    consumers: info.parties.consumers.map(({ id, username, password }) => ({ id, username, password })),
+  }),
+};
+
+export function meterView(meter: Meter): MeterView {
+  const [main] = meter.read().values;
+  const kilo = main && unitSymbol(main.unit) === 'Wh';
+  const number = main && formatDecimal({ raw: main.raw, scaler: main.scaler - (kilo ? 3 : 0) });
+  const display = main ? `${number?.replace(/(\.\d\d)\d+/, '$1')} ${kilo ? 'k' : ''}${unitSymbol(main.unit)}` : '';
+  const { link, interval } = meter.settings;
+  return { id: meter.id, link, medium: meter.medium.name, interval, display };
+}
+
+async function snapshot(at: Workplace): Promise<Snapshot> {
+  if (at.followingLog) await within(systemClock, PATIENCE.snapshot, 'log', at.readLog()).catch(() => {});
+  const { lab, key, tap, notices, jumpingTo, followingLog, alarms } = at;
+  const { site, path, gatewayId } = lab.directory;
+  const nearby = relative(process.cwd(), path);
+  const han = {
+    consumer: site.consumers.length > 0,
+    technician: site.technician,
+    cls: site.controlBox !== undefined,
+    devices: site.devices.length > 0,
+  };
+  return {
+    key,
+    site: site.name ?? '',
+    gatewayId,
+    directory: nearby.startsWith('..') ? path : nearby || '.',
+    without: PARTIES.filter((party) => !lab.has(party)),
+    now: lab.clock.now(),
+    speed: lab.clock.speed,
+    jumpingTo,
+    bench: lab.bench.status(),
+    meters: lab.meters.all.slice(0, METERS_IN_PICTURE).map(meterView),
+    meterCount: lab.meters.all.length,
+    han: (['consumer', 'technician', 'cls', 'devices'] as const).filter((member) => han[member]),
+    open: tap.openLinks,
+    messages: tap.messages.slice(0, MESSAGES_IN_SNAPSHOT).map(summarise),
+    notices,
+    followingLog,
+    reports: lab.has('emt') ? lab.emt.verified : 0,
+    alarms,
+  };
+}
+
+async function inspect(at: Workplace, { id }: { id: number }): Promise<Inspection> {
+  const message = at.tap.messages.find((candidate) => candidate.id === id);
+  if (!message) {
+    const limit = `the tap keeps the latest ${MESSAGES_PER_LINK} of each link. Pause the clock to look at a busy one`;
+    throw new InputError('console.message-gone', `message ${id} is no longer kept: ${limit}`);
+  }
+  // A reading that is under way may have begun before the message came.
+  const reading = at.readLog().then(() => (message.records ? undefined : at.readLog()));
+  const late = await within(systemClock, PATIENCE.inspection, 'answer', reading).catch(causeOf);
+  return {
+    summary: summarise(message),
+    records: message.records ?? [],
+    logTrouble: message.records ? undefined : (at.log.trouble ?? late ?? 'it is still being read'),
+    ...(await openLayers(at.lab, message)),
+  };
+}
