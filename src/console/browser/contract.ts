@@ -35,6 +35,8 @@ export interface MessageSummary {
   readonly bytes: number;
   readonly gist: string;
   readonly refused: boolean;
+  /** Of the HTTP response, where it can be read. */
+  readonly status?: number;
 }
 
 export interface Field {
@@ -76,6 +78,8 @@ export interface Inspection {
   readonly summary: MessageSummary;
   readonly layers: readonly Layer[];
   readonly records: readonly LogLine[];
+  /** The flow policy's decision on the connection that it travelled in. */
+  readonly admission: readonly LogLine[];
   /** Why the log could not be read. */
   readonly logTrouble?: string;
   /** The arguments of `smgw` that decode the same bytes. */

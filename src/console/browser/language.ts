@@ -9,6 +9,7 @@ export const LANGUAGE: 'en' | 'de' = (localStorage.getItem(SETTING) ?? navigator
 const LOCALE = LANGUAGE === 'de' ? 'de-DE' : 'en-GB';
 const BERLIN = { timeZone: 'Europe/Berlin' } as const;
 const DATE = new Intl.DateTimeFormat(LOCALE, { ...BERLIN, dateStyle: 'medium' });
+const DAY = new Intl.DateTimeFormat(LOCALE, { ...BERLIN, day: 'numeric', month: 'short' });
 const TIME = new Intl.DateTimeFormat(LOCALE, { ...BERLIN, timeStyle: 'medium' });
 const NUMBER = new Intl.NumberFormat(LOCALE, { maximumFractionDigits: 3 });
 
@@ -29,6 +30,10 @@ export function switchLanguage(): void {
 /** Times are Berlin's, like the tariffs. */
 export function dateOf(instant: number | string): string {
   return DATE.format(new Date(instant));
+}
+
+export function dayOf(instant: number): string {
+  return DAY.format(instant);
 }
 
 export function timeOf(instant: number | string): string {

@@ -1,6 +1,6 @@
 import type { MessageSummary } from './contract.ts';
 import { h, listing } from './dom.ts';
-import { momentOf, t, timeOf } from './language.ts';
+import { dayOf, t, timeOf } from './language.ts';
 import { titleOf, wayOf } from './names.ts';
 import { empty } from './widgets.ts';
 
@@ -38,9 +38,10 @@ function rowOf(message: MessageSummary, open?: (id: number) => void): HTMLElemen
     h(
       'a',
       { href: `#/messages/${id}`, class: refused ? 'refused' : net, onclick },
-      h('strong', {}, titleOf(message), refused && h('em', {}, t('refused', 'abgewiesen'))),
-      h('time', { title: momentOf(at) }, timeOf(at)),
+      h('strong', {}, titleOf(message), ' ', refused && h('em', {}, t('refused', 'abgewiesen'))),
+      h('time', {}, timeOf(at)),
       h('span', {}, wayOf(message), gist && ` · ${gist}`),
+      h('time', {}, dayOf(at)),
     ),
   );
 }

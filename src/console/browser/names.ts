@@ -76,5 +76,5 @@ export function titleOf({ link, phase, gist }: MessageSummary): string {
 }
 
 export function wayOf({ peer, direction }: MessageSummary): string {
-  return direction === 'in' ? `${named(PARTIES, peer)} → Gateway` : `Gateway → ${named(PARTIES, peer)}`;
+  return `${direction === 'in' ? t('from', 'von') : t('to', 'an')} ${named(PARTIES, peer)}`;
 }

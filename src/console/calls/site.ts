@@ -72,7 +72,9 @@ export function meterView(meter: Meter): MeterView {
   const [main] = meter.read().values;
   const kilo = main && unitSymbol(main.unit) === 'Wh';
   const number = main && formatDecimal({ raw: main.raw, scaler: main.scaler - (kilo ? 3 : 0) });
-  const display = main ? `${number?.replace(/(\.\d\d)\d+/, '$1')} ${kilo ? 'k' : ''}${unitSymbol(main.unit)}` : '';
+  const display = main
+    ? `${number?.replace(/(\.\d\d)\d+/, '$1')} ${kilo ? 'k' : ''}${unitSymbol(main.unit).replace('m3', 'm³')}`
+    : '';
   const { link, interval } = meter.settings;
   return { id: meter.id, link, medium: meter.medium.name, interval, display };
 }
@@ -122,6 +124,7 @@ async function inspect(at: Workplace, { id }: { id: number }): Promise<Inspectio
   return {
     summary: summarise(message),
     records: message.records ?? [],
+    admission: message.handshake?.records ?? [],
     logTrouble: message.records ? undefined : (at.log.trouble ?? late ?? 'it is still being read'),
     ...(await openLayers(at.lab, message)),
   };

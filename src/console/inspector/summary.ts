@@ -4,11 +4,9 @@ import type { MessageSummary } from '../browser/contract.ts';
 import { bytesOf, type Message } from '../tap/message.ts';
 import { RECORD } from '../tap/tls-records.ts';
 import { opposite, plaintext, readHttp } from './http.ts';
+import { operationName } from './operations.ts';
 
-interface Gist {
-  readonly gist: string;
-  readonly refused: boolean;
-}
+type Gist = Pick<MessageSummary, 'gist' | 'refused' | 'status'>;
 
 /** Worked out only for messages that someone looks at, and once. */
 export function summarise(message: Message): MessageSummary {
@@ -40,8 +38,9 @@ function busGist(message: Message): Gist {
 function httpGist(message: Message): Gist | undefined {
   const request = readHttp(plaintext(message, message.direction, 1));
   if (!request) return undefined;
-  const [verb, target = ''] = request.startLine.split(' ');
-  const status = readHttp(plaintext(message, opposite(message.direction), 1))?.startLine.split(' ')[1];
-  const resource = target.replace(/^.*\/ldevs\/[^/]+\//, '');
-  return { gist: printable(`${verb} ${resource}${status ? ` → ${status}` : ''}`), refused: Number(status) >= 400 };
+  const [verb = '', target = ''] = request.startLine.split(' ');
+  const answer = readHttp(plaintext(message, opposite(message.direction), 1));
+  const status = answer && Number(answer.startLine.split(' ')[1]);
+  const asked = operationName(verb, target) ?? `${verb} ${target}`;
+  return { gist: printable(`${asked}${status ? ` → ${status}` : ''}`), refused: (status ?? 0) >= 400, status };
 }

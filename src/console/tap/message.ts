@@ -14,6 +14,8 @@ export interface Message {
   readonly direction: Direction;
   readonly phase: MessageSummary['phase'];
   readonly tls?: TlsConversation;
+  /** The one that opened its connection. */
+  readonly handshake?: Message;
   /** Cut off past a limit, while `size` counts on. */
   readonly pieces: Piece[];
   /** The SML files that a wired meter put into it. */

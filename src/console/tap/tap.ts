@@ -33,6 +33,7 @@ const ENDS: Readonly<Record<string, { peer: string; asker?: Direction }>> = {
 interface Line {
   readonly conversation: Conversation;
   readonly tls: TlsConversation;
+  handshake?: Message;
   current?: Message;
   unfinished: string;
 }
@@ -106,6 +107,7 @@ export class Tap {
     this.#kept.set(message.link.name, kept);
     if (message !== line.current) kept.push(message);
     line.current = message;
+    if (message.phase === 'handshake') line.handshake ??= message;
     Object.assign(message, { endedAt: now, summary: undefined, records: undefined });
     message.size += piece.bytes.length;
     if (message.size <= BYTES_PER_MESSAGE) message.pieces.push(piece);
@@ -113,7 +115,7 @@ export class Tap {
     return message;
   }
 
-  #begin({ conversation: { link }, tls }: Line, piece: Piece): Message {
+  #begin({ conversation: { link }, tls, handshake }: Line, piece: Piece): Message {
     const at = this.#lab.clock.now();
     return {
       id: ++this.#count,
@@ -126,6 +128,7 @@ export class Tap {
       direction: piece.direction,
       phase: phaseOf(piece),
       tls: piece.type === undefined ? undefined : tls,
+      handshake,
       pieces: [],
       files: [],
       size: 0,

@@ -1,12 +1,10 @@
-import { formatDuration, parseDuration } from '../../base/time.ts';
+import { gridFor } from '../../protocol/commissioning/meter-grid.ts';
 import { checked } from '../../protocol/cosem/resource.ts';
 import type { Operation } from '../../protocol/management/operation.ts';
 import { listProfiles, readProfile } from '../../protocol/management/profiles.ts';
 import { evaluationProfile, needsOf } from '../../protocol/profiles/evaluation.ts';
 import type { MeterProfile } from '../../protocol/profiles/meter.ts';
 import type { ProfileKind, ProfileName, WrittenProfile } from '../../protocol/profiles/profile.ts';
-
-const PERIODS = ['15m', '30m', '1h', '2h', '3h', '6h', '12h'];
 
 /** Whoever can have one gateway perform an operation. */
 export interface Caller {
@@ -28,9 +26,7 @@ export async function seriesFor(caller: Caller, meter: MeterProfile): Promise<Wr
   const id = seriesId(meter.id);
   const evaluations = (await readProfiles(caller, 'evaluation')).map((found) => checked(evaluationProfile, found));
   if (!recipient || evaluations.some((found) => found.id !== id && needsOf(found).meters.includes(meter.id))) return [];
-  const registrationPeriod = PERIODS.find((period) => parseDuration(period) >= parseDuration(meter.interval)) ?? '1d';
-  // A wireless meter sends when it likes, so any telegram counts for the nearest point of the grid.
-  const captureWindow = meter.link === 'wmbus' ? formatDuration(parseDuration(registrationPeriod) / 2) : undefined;
+  const { registrationPeriod, captureWindow } = gridFor(meter);
   const series = { kind: 'evaluation', taf: 7, send: 'on-capture', name: `Readings of ${meter.id}` } as const;
   const { consumer } = meter;
   return [

@@ -61,6 +61,7 @@ export class Chart {
       value === null ? '–' : text(value);
     return {
       ...this.#size,
+      padding: [12, 40, 0, 0],
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), 'Europe/Berlin'),
       series: [
         { label: t('Time', 'Zeit'), value: (_plot, seconds) => shown(seconds, (at) => momentOf(at * 1000)) },

@@ -35,7 +35,13 @@ const LAYERS: Readonly<Record<LayerKind, readonly [string, string]>> = {
     t('CMS encryption', 'CMS-Verschlüsselung'),
     t('Only the final recipient can read on.', 'Nur der Endempfänger kann weiterlesen.'),
   ],
-  'cms-compressed': [t('CMS compression', 'CMS-Kompression'), t('Saves bandwidth.', 'Spart Bandbreite.')],
+  'cms-compressed': [
+    t('CMS compression', 'CMS-Kompression'),
+    t(
+      'A report is padded again, so that its size tells nothing.',
+      'Messwerte werden wieder aufgefüllt, damit die Größe nichts verrät.',
+    ),
+  ],
   ntp: ['NTP', t('Keeps the gateway’s clock legal.', 'Hält die Uhr des Gateways gesetzeskonform.')],
   content: [t('Content', 'Inhalt'), t('The message itself.', 'Die eigentliche Nachricht.')],
   sealed: [
@@ -63,11 +69,12 @@ export function inspection(desk: Desk, opened: Inspection): Child {
   ];
 }
 
-function decision({ summary, records, logTrouble }: Inspection): Child {
+function decision({ summary, records, admission, logTrouble }: Inspection): Child {
   const outcomes = new Set(records.map(({ outcome }) => outcome));
   const said = (tone: string, text: string): Child => h('p', { class: `outcome ${tone}` }, h('strong', {}, text));
   const verdict = (): Child => {
     if (summary.refused) return said('bad', `${t('Refused', 'Abgewiesen')}: ${summary.gist}`);
+    if (summary.status) return said('good', `${t('Accepted', 'Angenommen')}: HTTP ${summary.status}`);
     if (outcomes.size > 1) {
       const text = t(
         'The log counts accepted and refused messages for this time, so it does not tell which this was.',
@@ -80,10 +87,15 @@ function decision({ summary, records, logTrouble }: Inspection): Child {
   const none = logTrouble
     ? `${t('The technician cannot read the log', 'Der Servicetechniker kann das Log nicht lesen')}: ${logTrouble}`
     : t('The system log has no record of its own for this message.', 'Das System-Log hat dazu keinen eigenen Eintrag.');
+  const delivery = t(
+    ' A delivery is recorded in the consumer’s log.',
+    ' Ein Versand steht im Log des Letztverbrauchers.',
+  );
   return [
     verdict(),
     h('h3', {}, t('In the system log, as the technician reads it', 'Im System-Log, wie der Servicetechniker es liest')),
-    records.length > 0 ? logTable(records, none) : note(none),
+    records.length === 0 && note(none, summary.link === 'infoReport' && delivery),
+    records.length + admission.length > 0 && logTable([...admission, ...records], none),
   ];
 }
 

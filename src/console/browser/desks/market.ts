@@ -4,7 +4,7 @@ import { type Child, drawing, h } from '../dom.ts';
 import { actionButton, actionForm, choiceField, field, textField, tickField } from '../forms.ts';
 import { momentOf, t } from '../language.ts';
 import { named, PARTIES } from '../names.ts';
-import { card, columns, commandBox, empty, heading, mono, note, row, table } from '../widgets.ts';
+import { card, columns, commandBox, empty, heading, loading, mono, note, row, table } from '../widgets.ts';
 import { Chart } from './chart.ts';
 import { vacancy } from './tabs.ts';
 
@@ -31,7 +31,13 @@ export function marketScreen(desk: Desk): Child {
       ),
       t('Market participant (EMT)', 'Externer Marktteilnehmer (EMT)'),
     ),
-    vacancy(desk, 'emt') || [inbox(desk), columns(demandCard(desk), controlCard(desk))],
+    vacancy(desk, 'emt') || [
+      inbox(desk),
+      columns(
+        card(t('Read on demand', 'Abruf bei Bedarf'), loading(() => demandForm(desk)).element),
+        controlCard(desk),
+      ),
+    ],
   ];
 }
 
@@ -104,16 +110,17 @@ function reportTable(reports: readonly ReportView[]): Child {
   );
 }
 
-function demandCard(desk: Desk): Child {
+async function demandForm(desk: Desk): Promise<Child> {
   const about = t(
     'A market participant cannot call a gateway. It asks the administrator, who has the gateway send the current values of a profile.',
     'Ein Marktteilnehmer kann kein Gateway anrufen. Er bittet den Administrator, und der lässt das Gateway die aktuellen Werte eines Profils senden.',
   );
+  const known = (await desk.call('emt.inbox')).reports[0]?.profile;
   const form = actionForm(desk, {
     label: t('Request', 'Anfordern'),
     fields: textField('profile', t('Evaluation profile', 'Auswertungsprofil'), {
       required: true,
-      example: 'electricity',
+      value: known,
     }),
     commands: ({ profile = 'PROFILE' }) => [['emt', 'read', profile]],
     async run({ profile = '' }) {
@@ -121,7 +128,7 @@ function demandCard(desk: Desk): Child {
       return t(`A report has arrived. Values: ${values}.`, `Eine Sendung ist eingetroffen. Werte: ${values}.`);
     },
   });
-  return card(t('Read on demand', 'Abruf bei Bedarf'), note(about), form);
+  return [note(about), form];
 }
 
 function controlCard(desk: Desk): Child {

@@ -2,7 +2,7 @@ import type { Notice, Snapshot } from '../contract.ts';
 import type { Desk } from '../desk.ts';
 import { type Child, drawing, fill, h } from '../dom.ts';
 import { actionButton } from '../forms.ts';
-import { t, timeOf } from '../language.ts';
+import { dayOf, t, timeOf } from '../language.ts';
 import { messageList } from '../message-list.ts';
 import { MEDIA, named, PARTIES } from '../names.ts';
 import { card, columns, empty, facts, heading, inline, note, row } from '../widgets.ts';
@@ -99,7 +99,7 @@ function noticeList(notices: readonly Notice[]): Child {
   if (notices.length === 0) return empty(t('Nothing out of the ordinary so far.', 'Bisher nichts Besonderes.'));
   return facts(
     notices.map(({ at, party, text, refusal }) => [
-      timeOf(at),
+      h('time', {}, `${dayOf(at)}, ${timeOf(at)}`),
       h('span', { class: refusal && 'alarming' }, h('strong', {}, `${named(PARTIES, party)}: `), text),
     ]),
   );
