@@ -5,6 +5,7 @@ import { packageFile } from '../src/base/package.ts';
 import { LOG_RECORD_SCHEMAS } from '../src/gateway/audit/log-record.ts';
 import { profileFile } from '../src/lab/profile-file.ts';
 import { siteSchema } from '../src/lab/site.ts';
+import { exerciseSchema } from '../src/training/exercise.ts';
 
 // These files are generated from the code: `npm run schemas` writes them again.
 const published = (value, file: string) =>
@@ -25,6 +26,7 @@ test.each(features)('the published catalogue of %s events is current', async (fe
 test.each([
   ['site', siteSchema],
   ['profiles', profileFile],
+  ['exercise', exerciseSchema],
 ])('the published schema of %s files is current', (name, schema) =>
   published(z.toJSONSchema(schema, { io: 'input' }), `profiles/schema/${name}.schema.json`),
 );

@@ -79,8 +79,8 @@ causes:
         commands: [smgw bench status, smgw bench plug han]
 
 hints:
-  - en: "You may not read her consumer log, but failed logins are in `smgw admin log system` too. Are there any?"
-    de: "Ihr Letztverbraucher-Log dürfen Sie nicht lesen, aber gescheiterte Anmeldungen stehen auch in `smgw admin log system`. Gibt es welche?"
+  - en: "You may not read her consumer log, but failed logins are in `smgw admin log system --type han` too. Are there any?"
+    de: "Ihr Letztverbraucher-Log dürfen Sie nicht lesen, aber gescheiterte Anmeldungen stehen auch in `smgw admin log system --type han`. Gibt es welche?"
   - en: "If so, compare `smgw admin profile show consumer berger` with the letter. A block ends by itself after five minutes, and returns as long as its cause stays."
     de: "Wenn ja, vergleichen Sie `smgw admin profile show consumer berger` mit dem Schreiben. Eine Sperre endet nach fünf Minuten von selbst und kehrt wieder, solange ihre Ursache bleibt."
   - en: "If not, her password is not the trouble. Look at `smgw admin settings` and `smgw bench status`."
@@ -104,7 +104,7 @@ solution:
   - text:
       en: See whether her attempts reached the gateway, and what it holds for her.
       de: Prüfen Sie, ob ihre Versuche das Gateway erreicht haben und was es für sie hinterlegt hat.
-    commands: [smgw admin log system, smgw admin profile show consumer berger, smgw admin settings]
+    commands: [smgw admin log system --type han, smgw admin profile show consumer berger, smgw admin settings]
 mistake:
   - text: Waiting for the block to end, and a restart.
     commands: [smgw bench advance 5m, smgw admin restart]

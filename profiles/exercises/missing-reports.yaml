@@ -85,8 +85,8 @@ causes:
         commands: [smgw admin profile set evaluation gas validUntil=]
 
 hints:
-  - en: "Does the gateway try and fail, or does it not try? `smgw admin alarms` and `smgw admin log system` tell, and the log also shows which profile was changed."
-    de: "Versucht es das Gateway vergeblich, oder versucht es gar nichts? Das verraten `smgw admin alarms` und `smgw admin log system`; das Log zeigt auch, welches Profil geändert wurde."
+  - en: "Does the gateway try and fail, or does it not try? `smgw admin log system --failures` tells, and `--type profile` shows which profile was changed."
+    de: "Versucht es das Gateway vergeblich, oder versucht es gar nichts? Das verrät `smgw admin log system --failures`, und `--type profile` zeigt, welches Profil geändert wurde."
   - en: "The evaluation profile says what goes to whom and when: `smgw admin profile show evaluation gas`. The recipient's profile says where and with which keys: `smgw admin profile show emt emt`."
     de: "Das Auswertungsprofil sagt, was wann an wen geht: `smgw admin profile show evaluation gas`. Das Profil des Empfängers sagt, wohin und mit welchen Schlüsseln: `smgw admin profile show emt emt`."
   - en: "`smgw admin profile set KIND ID FIELD=VALUE` changes one field. For a certificate the value is a file, as in `certificates.sig=supplier-sig.crt`."
@@ -105,7 +105,7 @@ solution:
       en: See what the gateway says, and compare the two profiles with what was agreed.
       de: Lesen Sie, was das Gateway meldet, und vergleichen Sie die beiden Profile mit dem Vereinbarten.
     commands:
-      - smgw admin log system
+      - smgw admin log system --type delivery channel.failed profile
       - smgw admin profile show evaluation gas
       - smgw admin profile show emt emt
 mistake:

@@ -34,8 +34,8 @@ files:
     7EMU0100000012;gas;5C1D0A77E3B2946F08D1C4AB39E65F20
 
 hints:
-  - en: "`smgw admin log system` shows which meters the gateway hears. It cannot read a telegram without that meter's own key."
-    de: "`smgw admin log system` zeigt, welche Zähler das Gateway hört. Ohne den Schlüssel des Zählers kann es kein Telegramm lesen."
+  - en: "`smgw admin log system --type wmbus` shows which meters the gateway hears. It cannot read a telegram without that meter's own key."
+    de: "`smgw admin log system --type wmbus` zeigt, welche Zähler das Gateway hört. Ohne den Schlüssel des Zählers kann es kein Telegramm lesen."
   - en: "A meter profile holds the id, the link, the key and the consumer. See `smgw admin meter add --help`."
     de: "Ein Zählerprofil enthält Kennung, Verbindungsart, Schlüssel und Letztverbraucher. Siehe `smgw admin meter add --help`."
   - en: "The gateway takes any key, and only the next telegram shows whether it was right. Run `smgw bench advance 15m` and read the log again. The two ids on the note are easily confused."

@@ -111,7 +111,8 @@ solution:
   - text:
       en: The status names the cause, and the alarm says more.
       de: Der Status nennt die Ursache, der Alarm sagt mehr dazu.
-    commands: [smgw admin status, smgw admin alarms, smgw admin log system, smgw bench status]
+    commands:
+      [smgw admin status, smgw admin alarms, smgw admin log system --type time state self-test, smgw bench status]
 mistake:
   - text: A repair, without a restart.
     commands: [smgw bench repair]

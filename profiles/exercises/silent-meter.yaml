@@ -84,12 +84,12 @@ causes:
         commands: [smgw bench status, smgw bench plug lmn]
 
 hints:
-  - en: "Follow a reading's way: the radio, the meter profile, the evaluation, the recipient. `smgw emt inbox` shows when it last worked, and `smgw admin log system` what happened then."
-    de: "Folgen Sie dem Weg eines Werts: Funk, Zählerprofil, Auswertung, Empfänger. `smgw emt inbox` zeigt, wann es zuletzt ging, und `smgw admin log system`, was dann geschah."
+  - en: "Follow a reading's way: the radio, the meter profile, the evaluation, the recipient. `smgw emt inbox` shows when it last worked, and `smgw admin log system --type wmbus profile` what happened then."
+    de: "Folgen Sie dem Weg eines Werts: Funk, Zählerprofil, Auswertung, Empfänger. `smgw emt inbox` zeigt, wann es zuletzt ging, und `smgw admin log system --type wmbus profile`, was dann geschah."
   - en: "A refused telegram points at the key, and a foreign one at the profile. Compare `smgw admin meter list` with the record, digit by digit."
     de: "Ein abgelehntes Telegramm deutet auf den Schlüssel, ein fremdes auf das Profil. Vergleichen Sie `smgw admin meter list` Ziffer für Ziffer mit dem Protokoll."
-  - en: "If the log shows no telegram at all, none arrives. Then look on site: `smgw bench status`."
-    de: "Zeigt das Log gar kein Telegramm, dann kommt keines an. Sehen Sie vor Ort nach: `smgw bench status`."
+  - en: "If the log complains of no telegram at all, none arrives. Then look on site: `smgw bench status`."
+    de: "Beanstandet das Log gar kein Telegramm, dann kommt keines an. Sehen Sie vor Ort nach: `smgw bench status`."
 
 watch: 35m
 checks:
@@ -103,7 +103,7 @@ solution:
   - text:
       en: Collect the evidence before you change anything.
       de: Sammeln Sie Befunde, bevor Sie etwas ändern.
-    commands: [smgw emt inbox, smgw admin log system, smgw admin meter list]
+    commands: [smgw emt inbox, smgw admin log system --type wmbus profile, smgw admin meter list]
 mistake:
   - text: A restart.
     commands: [smgw admin restart]

@@ -4,7 +4,7 @@ import { siteSchema } from '../lab/site.ts';
 import { duration, identifier, instant } from '../protocol/profiles/fields.ts';
 import { checkSchema } from './checks/schema.ts';
 import { unknownPlaceholders } from './placeholders.ts';
-import { fileName, setupStep } from './setup-schema.ts';
+import { FILE_NAME_RULE, fileName, setupStep } from './setup-schema.ts';
 import { text } from './text.ts';
 
 export const LEVELS = ['basic', 'intermediate', 'advanced'] as const;
@@ -57,7 +57,12 @@ export const exerciseSchema = z
     summary: text,
     task: text,
     world,
-    files: z.record(fileName, z.string().max(65_536)).default({}).describe('handed to the trainee, by name'),
+    files: z
+      .record(fileName, z.string().max(65_536), {
+        error: ({ code }) => (code === 'invalid_key' ? FILE_NAME_RULE : undefined),
+      })
+      .default({})
+      .describe('handed to the trainee, by name'),
     causes: z.array(cause).max(20).default([]).describe('the seed picks one, and keeps it hidden'),
     hints: z.array(text).max(20).default([]),
     watch: duration('0s', '31d').default('0s').describe('the lab time that a check lets pass before it judges'),

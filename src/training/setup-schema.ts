@@ -5,12 +5,9 @@ import { KEY_PURPOSES } from '../protocol/management/keys.ts';
 import { duration, label } from '../protocol/profiles/fields.ts';
 import { PROFILE_KINDS } from '../protocol/profiles/profile.ts';
 
-export const fileName: z.ZodString = z
-  .string()
-  .regex(
-    /^[A-Za-z0-9][\w-]{0,60}(\.[\w-]{1,20}){1,4}$/,
-    'expected a file name such as tariff.yaml, without a directory',
-  );
+export const FILE_NAME_RULE = 'expected a file name such as tariff.yaml, without a directory';
+
+export const fileName: z.ZodString = z.string().regex(/^[A-Za-z0-9][\w-]{0,60}(\.[\w-]{1,20}){1,4}$/, FILE_NAME_RULE);
 
 const step = <Name extends string, Shape extends z.ZodRawShape>(name: Name, shape: Shape) =>
   z.strictObject({ do: z.literal(name), ...shape });
