@@ -1,11 +1,8 @@
 import { type Command, Option } from 'commander';
 import { normaliseDeviceId } from '../../base/device-id.ts';
-import { gridFor } from '../../protocol/commissioning/meter-grid.ts';
+import { meterWithSeries, readProfiles, seriesFor } from '../../peers/admin/meter-profiles.ts';
 import { checked } from '../../protocol/cosem/resource.ts';
-import { listProfiles, readProfile } from '../../protocol/management/profiles.ts';
-import { evaluationProfile, needsOf } from '../../protocol/profiles/evaluation.ts';
-import { type MeterProfile, meterProfile } from '../../protocol/profiles/meter.ts';
-import type { ProfileName, WrittenProfile } from '../../protocol/profiles/profile.ts';
+import { meterProfile } from '../../protocol/profiles/meter.ts';
 import { changeProfiles } from '../admin-changes.ts';
 import type { AdminSession } from '../admin-session.ts';
 import { examples, parsedBy } from '../options.ts';
@@ -48,7 +45,7 @@ export function define(admin: Command, session: AdminSession): void {
         field.toUpperCase(),
         (profile: Record<string, unknown>) => String(profile[field] ?? ''),
       ]);
-      session.list(await readAll(session, 'meter'), Object.fromEntries(columns), 'No meter is paired.');
+      session.list(await readProfiles(session, 'meter'), Object.fromEntries(columns), 'No meter is paired.');
     });
 
   meter
@@ -57,34 +54,6 @@ export function define(admin: Command, session: AdminSession): void {
     .addOption(id())
     .addHelpText('after', examples('smgw admin meter remove --id 7ELS3312345678'))
     .action(async ({ id: meterId }: { id: string }) => {
-      const { profiles } = await session.call(listProfiles, { kind: 'evaluation' });
-      const series = profiles.filter((found) => found.id === seriesId(meterId)).map(({ kind, id }) => ({ kind, id }));
-      await changeProfiles(session, [], [...series, { kind: 'meter', id: meterId }]);
+      await changeProfiles(session, [], await meterWithSeries(session, meterId));
     });
-}
-
-function seriesId(meterId: string): string {
-  return `series-${meterId.toLowerCase()}`;
-}
-
-/** A TAF 7 that reports each reading, unless the user has a profile of their own for the meter or there is no recipient. */
-async function seriesFor(session: AdminSession, meter: MeterProfile): Promise<WrittenProfile[]> {
-  const [recipient] = (await session.call(listProfiles, { kind: 'emt' })).profiles;
-  const id = seriesId(meter.id);
-  const evaluations = (await readAll(session, 'evaluation')).map((found) => checked(evaluationProfile, found));
-  if (!recipient || evaluations.some((found) => found.id !== id && needsOf(found).meters.includes(meter.id))) return [];
-  const { registrationPeriod, captureWindow } = gridFor(meter);
-  const series = { kind: 'evaluation', taf: 7, send: 'on-capture', name: `Readings of ${meter.id}` } as const;
-  const { consumer } = meter;
-  return [
-    { ...series, id, consumer, meters: [meter.id], recipients: [recipient.id], registrationPeriod, captureWindow },
-  ];
-}
-
-async function readAll(session: AdminSession, kind: ProfileName['kind']): Promise<Record<string, unknown>[]> {
-  const profiles = [];
-  for (const { id } of (await session.call(listProfiles, { kind })).profiles) {
-    profiles.push((await session.call(readProfile, { kind, id })).profile);
-  }
-  return profiles;
 }
