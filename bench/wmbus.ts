@@ -1,12 +1,10 @@
-// The whole process of `smgw decode wmbus --json` over distinct mode 7 telegrams: npm run build && npx tsx bench/wmbus.ts
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// The whole process of `smgw decode wmbus --json` over distinct mode 7 telegrams. WMBUSMETERS names the yardstick's binary.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packageFile } from '../src/base/package.ts';
 import { addressOf } from '../src/protocol/wmbus/address.ts';
 import { encodeTelegram } from '../src/protocol/wmbus/encode.ts';
 import { MasterKey } from '../src/protocol/wmbus/security.ts';
+import { SMGW, scratch, timed } from './process.ts';
 
 const TELEGRAMS = 200_000;
 const KEY = '000102030405060708090A0B0C0D0E0F';
@@ -20,19 +18,28 @@ const lines = Array.from({ length: TELEGRAMS }, (_, counter) => {
   return encodeTelegram({ address, accessNumber: counter & 255, security, records }).toString('hex');
 });
 
-const directory = mkdtempSync(join(tmpdir(), 'smgw-bench-'));
-try {
-  const [input, output] = [join(directory, 'in.txt'), join(directory, 'out.jsonl')];
-  writeFileSync(input, lines.join('\n'));
-  const command = [process.execPath, packageFile('dist/cli/main.js'), 'decode', 'wmbus', '--key', KEY, '--json', input];
-  const timed = spawnSync('bash', ['-c', 'TIMEFORMAT="%3U %3S"; time "$@" > "$0"', output, ...command], {
-    encoding: 'utf8',
-    env: { ...process.env, LC_ALL: 'C' },
-  });
-  const verified = readFileSync(output, 'latin1').split('"authenticated":true').length - 1;
-  if (verified !== TELEGRAMS) throw new Error(`only ${verified} telegrams were verified: ${timed.stderr}`);
-  const seconds = timed.stderr.split(' ').reduce((sum, part) => sum + Number(part), 0);
-  console.log(`${TELEGRAMS} telegrams in ${seconds.toFixed(2)} s of CPU: ${Math.round(TELEGRAMS / seconds)} a second`);
-} finally {
-  rmSync(directory, { recursive: true });
+const directory = scratch();
+
+/** Telegrams a second, counting those whose line of output has `mark`. */
+function rate(name: string, command: readonly string[], mark: string): number {
+  const output = join(directory, 'out.jsonl');
+  const { wall, cpu } = timed(command, output);
+  const decoded = readFileSync(output, 'latin1').split(mark).length - 1;
+  // wmbusmeters guesses link CRCs, and so loses about one telegram in 65,536.
+  if (decoded < TELEGRAMS - 20) throw new Error(`${name} decoded only ${decoded} telegrams`);
+  const perSecond = Math.round(decoded / wall);
+  console.log(`${name}: ${decoded} telegrams in ${wall.toFixed(2)} s (${cpu.toFixed(2)} s of CPU), ${perSecond} a second`);
+  return perSecond;
 }
+
+const input = join(directory, 'in.txt');
+writeFileSync(input, lines.join('\n'));
+const ours = rate('smgw', [...SMGW, 'decode', 'wmbus', '--key', KEY, '--json', input], '"authenticated":true');
+
+const { WMBUSMETERS } = process.env;
+if (WMBUSMETERS) {
+  const simulation = join(directory, 'simulation_bench.txt');
+  writeFileSync(simulation, lines.map((line) => `telegram=|${line}|\n`).join(''));
+  const argv = ['--nonet', '--silent', '--format=json', simulation, 'm', 'iperl', '12345678', KEY];
+  console.log(`${(ours / rate('wmbusmeters', [WMBUSMETERS, ...argv], '"total_m3"')).toFixed(2)} times its rate`);
+} else console.log('Set WMBUSMETERS to the path of its binary to measure it beside this.');

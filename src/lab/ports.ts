@@ -31,17 +31,20 @@ export type Ports = 'default' | 'auto';
 
 /** Below the range from which systems pick clients' ports, so that one is still free after a restart. */
 const AUTO_RANGE = [12_000, 32_000] as const;
-const TRIES = 50;
+/** A lab's ports lie side by side, so that it seldom takes one from a lab that is stopped and will be resumed. */
+const BLOCK = 20;
+const TRIES = 200;
 
 /** What the site names stays as it is; a port of 0 there, or `auto` for the rest, takes a free one. */
 export async function chooseAddresses({ gateway }: Site, ports: Ports): Promise<Addresses> {
   const given: Partial<Addresses> = { ...gateway.endpoints, ...gateway.dials };
   const held: Listener[] = [];
   const chosen: Record<string, string> = {};
+  const candidates = { next: anyBlock() };
   try {
     for (const [name, port] of Object.entries(DEFAULT_PORTS)) {
       const wanted = parseAddress(given[name as Place] ?? `${LOOPBACK}:${ports === 'auto' ? 0 : port}`);
-      const listener = wanted.port === 0 ? await holdFreePort(name, wanted.host) : undefined;
+      const listener = wanted.port === 0 ? await holdFreePort(name, wanted.host, candidates) : undefined;
       if (listener) held.push(listener);
       chosen[name] = formatAddress(listener?.address ?? wanted);
     }
@@ -51,15 +54,20 @@ export async function chooseAddresses({ gateway }: Site, ports: Ports): Promise<
   return chosen as Addresses;
 }
 
-async function holdFreePort(name: string, host: string): Promise<Listener> {
+function anyBlock(): number {
+  return AUTO_RANGE[0] + BLOCK * randomInt((AUTO_RANGE[1] - AUTO_RANGE[0]) / BLOCK);
+}
+
+async function holdFreePort(name: string, host: string, candidates: { next: number }): Promise<Listener> {
   const network = socketNetwork();
   for (let tries = 1; ; tries++) {
     try {
-      return await network.listen({ net: 'wan', name }, { host, port: randomInt(...AUTO_RANGE) }, (stray) =>
+      return await network.listen({ net: 'wan', name }, { host, port: candidates.next++ }, (stray) =>
         stray.destroy(),
       );
     } catch (error) {
       if (tries === TRIES || !(error instanceof InputError)) throw error;
+      candidates.next = anyBlock();
     }
   }
 }

@@ -25,9 +25,9 @@ export function openDatabase(file: string, { create }: { readonly create: boolea
   try {
     const version = create ? 0 : Number(database.pragma('user_version', { simple: true }));
     if (!create) requireKnownVersion(file, version, STORE_VERSION);
-    // secure_delete is FDP_RIP.2. The small cache is for fleets.
+    // secure_delete is FDP_RIP.2. Small pages make small commits, and the small cache is for fleets.
     database.exec(
-      'PRAGMA synchronous = OFF; PRAGMA journal_mode = WAL; PRAGMA secure_delete = ON; PRAGMA cache_size = -256',
+      'PRAGMA page_size = 2048; PRAGMA synchronous = OFF; PRAGMA journal_mode = WAL; PRAGMA secure_delete = ON; PRAGMA cache_size = -256',
     );
     if (version < STORE_VERSION) {
       database.exec(`BEGIN; ${MIGRATIONS.slice(version).join('\n')} PRAGMA user_version = ${STORE_VERSION}; COMMIT`);

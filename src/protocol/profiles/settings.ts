@@ -9,7 +9,7 @@ export const settingsProfile = z.strictObject({
   lockoutThreshold: z.int().min(3).max(10).default(5).describe('wrong credentials that block IF_GW_CON'),
   systemLogDays: z.int().min(31).max(3650).default(465),
   consumerLogDays: z.int().min(465).max(3650).default(465),
-  timeSyncInterval: duration('1m', '41653s').default('8h'),
+  timeSyncInterval: duration('1m', '41653s').default('11h'),
   hanDialects: z.array(z.enum(['conexa', 'emh', 'ppc'])).default(['conexa']),
 });
 

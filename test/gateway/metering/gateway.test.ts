@@ -1,3 +1,4 @@
+import { X509Certificate } from 'node:crypto';
 import { execFileSync } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -260,13 +261,15 @@ test.for(['direct', 'administrator'])('a pseudonymised report on the %s route na
 
 test('an empty flat and a busy one send reports of the same sizes at the same times', async () => {
   const traffic = async (valueAt: (minute: number) => number) => {
-    const { read, received, until } = await meteredLab([
+    const { lab, read, received, until } = await meteredLab([
       evaluation({ taf: 7, send: '6h' }),
       evaluation({ ...DAY_AND_NIGHT, id: 'bill', billingPeriod: 'day' }),
     ]);
     for (let minute = 0; minute <= 1440; minute += 15) await read(minute, valueAt(minute));
     await until(1500);
-    return received.map(({ at, cms }) => [at, cms.length]);
+    // Each lab's gateway has a certificate of its own, whose length may differ by a byte or two.
+    const certificate = new X509Certificate(lab.directory.gatewayCertificates.sig).raw;
+    return received.map(({ at, cms }) => [at, cms.length - certificate.length]);
   };
   const empty = await traffic(() => 0);
   expect(empty).toHaveLength(5);
