@@ -7,7 +7,8 @@ import { setTimeout } from 'node:timers/promises';
 import { median, SMGW, scratch, timed } from './process.ts';
 
 const [NODE = '', MAIN = ''] = SMGW;
-const REPORT_MEMORY = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+const REPORT_MEMORY =
+  'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
 
 function play(duration: string): { dir: string; wall: number; megabytes: number } {
   const dir = scratch();
@@ -33,7 +34,8 @@ async function secondsUntilReady(dir: string): Promise<number> {
   return seconds;
 }
 
-const wallOf = (command: readonly string[]): string => median(Array.from({ length: 9 }, () => timed(command).wall)).toFixed(3);
+const wallOf = (command: readonly string[]): string =>
+  median(Array.from({ length: 9 }, () => timed(command).wall)).toFixed(3);
 console.log(`smgw --help: ${wallOf([...SMGW, '--help'])} s; Node alone: ${wallOf([NODE, '-e', ''])} s`);
 
 const [days, tenth, year] = [play('2d'), play('36.5d'), play('1y')];

@@ -28,7 +28,9 @@ function rate(name: string, command: readonly string[], mark: string): number {
   // wmbusmeters guesses link CRCs, and so loses about one telegram in 65,536.
   if (decoded < TELEGRAMS - 20) throw new Error(`${name} decoded only ${decoded} telegrams`);
   const perSecond = Math.round(decoded / wall);
-  console.log(`${name}: ${decoded} telegrams in ${wall.toFixed(2)} s (${cpu.toFixed(2)} s of CPU), ${perSecond} a second`);
+  console.log(
+    `${name}: ${decoded} telegrams in ${wall.toFixed(2)} s (${cpu.toFixed(2)} s of CPU), ${perSecond} a second`,
+  );
   return perSecond;
 }
 

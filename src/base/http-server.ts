@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { type FastifyInstance, fastify } from 'fastify';
+import { diagnose } from './diagnostics.ts';
 import { type HttpRequest, type HttpResponse, plainHeaders } from './http-client.ts';
 
 export interface ServerResponse extends Omit<HttpResponse, 'headers'> {
@@ -18,23 +19,25 @@ const EMPTY = Buffer.alloc(0);
 export class HttpServer {
   readonly #handlers = new WeakMap<Duplex, HttpHandler>();
   readonly #maxBytes: number;
-  #app: Promise<FastifyInstance> | undefined;
+  /** One for each limit of size. */
+  readonly #apps = new Map<number, Promise<FastifyInstance>>();
 
   /** A request with a body over `maxBytes` gets status 413. */
   constructor(maxBytes: number) {
     this.#maxBytes = maxBytes;
   }
 
-  async serve(socket: Duplex, handle: HttpHandler): Promise<void> {
+  async serve(socket: Duplex, handle: HttpHandler, maxBytes: number = this.#maxBytes): Promise<void> {
     this.#handlers.set(socket, handle);
-    this.#app ??= this.#build();
-    const { server } = await this.#app;
+    const app = this.#apps.get(maxBytes) ?? this.#build(maxBytes);
+    this.#apps.set(maxBytes, app);
+    const { server } = await app;
     if (!socket.destroyed) server.emit('connection', socket);
   }
 
-  async #build(): Promise<FastifyInstance> {
+  async #build(bodyLimit: number): Promise<FastifyInstance> {
     // The handler routes, so Fastify's router sees one path and never refuses a target in its own words.
-    const app = fastify({ bodyLimit: this.#maxBytes, exposeHeadRoutes: false, rewriteUrl: () => '/' });
+    const app = fastify({ bodyLimit, exposeHeadRoutes: false, rewriteUrl: () => '/' });
     app.server.keepAliveTimeout = 0;
     // The Date header would show the machine's time, not the party's.
     app.server.prependListener('request', (_request, response) => {
@@ -42,9 +45,10 @@ export class HttpServer {
     });
     app.removeAllContentTypeParsers();
     app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
-    app.setErrorHandler((error: { statusCode?: number }, _request, reply) =>
-      reply.code(error.statusCode ?? 500).send(),
-    );
+    app.setErrorHandler((error: { statusCode?: number }, _request, reply) => {
+      if (error.statusCode === undefined) diagnose('an HTTP request got status 500', error);
+      return reply.code(error.statusCode ?? 500).send();
+    });
     app.setNotFoundHandler((_request, reply) => reply.code(501).send());
     app.route({
       method: ['GET', 'PUT', 'POST', 'DELETE', 'HEAD', 'PATCH', 'OPTIONS'],

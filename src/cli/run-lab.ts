@@ -1,3 +1,4 @@
+import { delimiter } from 'node:path';
 import { systemClock } from '../base/clock.ts';
 import type { Speed } from '../base/lab-clock.ts';
 import { DAY, floorTo, formatInstant, MINUTE, SECOND } from '../base/time.ts';
@@ -22,7 +23,10 @@ export async function runLab(flags: LabFlags, terminal: Terminal): Promise<void>
   const stop = new AbortController();
   const interrupted = terminal.streams.interrupted().then(() => stop.abort());
   const catchUp = speed === 'real';
-  const { lab, resumed } = await openLab(flags, { defaultStart: defaultStart(duration, speed), catchUp });
+  const watched = duration === undefined || speed !== 'max';
+  const calendar = { defaultStart: defaultStart(duration, speed), catchUp };
+  const { lab, resumed } = await openLab({ ...flags, tapped: watched }, calendar);
+  const openConsole = watched ? await consoleFor(lab) : undefined;
   const narrator = new Narrator(terminal, flags);
   const { clock, directory } = lab;
   const began = clock.now();
@@ -37,8 +41,8 @@ export async function runLab(flags: LabFlags, terminal: Terminal): Promise<void>
       await narrator.fastForward(clock, floorTo(systemClock.now(), MINUTE), () => until(reachPresent(lab)));
     }
     if (!stop.signal.aborted) {
-      lab.publish();
-      if (duration === undefined || speed !== 'max') for (const line of welcome(lab, flags.dir)) narrator.say(line);
+      lab.publish(await openConsole?.());
+      if (watched) for (const line of welcome(lab, flags.dir)) narrator.say(line);
       const end = duration === undefined ? undefined : began + duration;
       const play = (): Promise<unknown> => until(playUntil(lab, speed, end));
       if (speed === 'real') await play();
@@ -54,6 +58,11 @@ export async function runLab(flags: LabFlags, terminal: Terminal): Promise<void>
   } finally {
     await lab.stop();
   }
+}
+
+async function consoleFor(lab: Lab): Promise<() => Promise<string>> {
+  const { prepareConsole } = await import('../console/console.ts');
+  return prepareConsole(lab, process.env.SMGW_EXERCISES?.split(delimiter).filter(Boolean));
 }
 
 /** A lab that plays its time at full speed starts so far back that it ends about now. */

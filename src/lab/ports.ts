@@ -20,6 +20,7 @@ const DEFAULT_PORTS = {
   ntp: 7203,
   infoReport: 7204,
   clsWan: 7205,
+  terminal: 7206,
 } as const;
 
 export type Place = keyof typeof DEFAULT_PORTS;
@@ -62,9 +63,7 @@ async function holdFreePort(name: string, host: string, candidates: { next: numb
   const network = socketNetwork();
   for (let tries = 1; ; tries++) {
     try {
-      return await network.listen({ net: 'wan', name }, { host, port: candidates.next++ }, (stray) =>
-        stray.destroy(),
-      );
+      return await network.listen({ net: 'wan', name }, { host, port: candidates.next++ }, (stray) => stray.destroy());
     } catch (error) {
       if (tries === TRIES || !(error instanceof InputError)) throw error;
       candidates.next = anyBlock();

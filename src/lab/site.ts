@@ -39,7 +39,14 @@ const gateway = z.strictObject({
     .prefault({})
     .describe('where the lab listens; unless given, on loopback'),
   dials: z
-    .strictObject({ management: place, adminService: place, ntp: place, infoReport: place, clsWan: place })
+    .strictObject({
+      management: place,
+      adminService: place,
+      ntp: place,
+      infoReport: place,
+      clsWan: place,
+      terminal: place,
+    })
     .prefault({})
     .describe('where the gateway expects its WAN peers'),
   serialDevice: z
@@ -82,6 +89,10 @@ export const siteSchema = z
     ...fileHeader,
     name: label.optional(),
     gateway: gateway.prefault({}),
+    factoryFresh: z
+      .boolean()
+      .default(false)
+      .describe('whether the gateway and its devices still have to be commissioned'),
     meters: z.array(simulatedMeter).max(500).default([]).describe('simulated, and paired unless listed in unpaired'),
     unpaired: z.array(deviceId).default([]).describe('meters that the gateway gets no profile for, such as neighbours'),
     consumers: z.array(consumer).max(500).default([]),

@@ -200,6 +200,11 @@ class SealedStore implements Store {
     return this.#rows.query<{ n: number }>(sql)[0]?.n ?? 0;
   }
 
+  abandon(): void {
+    this.#statement('BEGIN').run();
+    this.#depth++;
+  }
+
   close(): void {
     this.#database.close();
     this.#seal.destroy();

@@ -55,6 +55,8 @@ export interface Store {
   usedBytes(): number;
   /** `store.integrity` when a read meets a value that was tampered with; `store.full` or `store.failed` for a write. */
   readonly trouble: Subscribable<Rejection>;
+  /** The power is gone: what is written from now on can be read back, but is never committed. */
+  abandon(): void;
   /** Without anchoring, as in a power cut. */
   close(): void;
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { terminalProfile } from '../commissioning/terminal-profile.ts';
 import { hanDeviceProfile } from '../firmware/han-device-profile.ts';
 import { evaluationProfile } from './evaluation.ts';
 import { meterProfile } from './meter.ts';
@@ -18,6 +19,7 @@ export const PROFILE_SCHEMAS = {
   cls: controlBoxProfile,
   proxy: proxyProfile,
   'han-device': hanDeviceProfile,
+  terminal: terminalProfile,
   settings: settingsProfile,
   crl: crlProfile,
 } as const;
