@@ -54,7 +54,7 @@ export function inline(text: string): Child {
   return text.split('`').map((part, index) => (index % 2 === 1 ? mono(part) : part));
 }
 
-export function facts(pairs: readonly (readonly [string, Child])[]): HTMLElement {
+export function facts(pairs: readonly (readonly [Child, Child])[]): HTMLElement {
   return h(
     'dl',
     { class: 'facts' },
