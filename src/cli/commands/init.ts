@@ -29,7 +29,8 @@ export function define(command: Command, terminal: Terminal): void {
       const start = floorTo(systemClock.now(), SECOND);
       const directory = await manufacture(dir, { ...order, start, ownCalendar: false, configuredBy: 'factory' });
       if (json) return terminal.json(labInfo(directory));
-      terminal.print(`Gateway ${directory.gatewayId} is personalised in ${dir}.`);
+      const state = directory.site.factoryFresh ? 'waits for its installation' : 'is personalised';
+      terminal.print(`Gateway ${directory.gatewayId} ${state} in ${dir}.`);
       terminal.print(`Run all parties with "smgw lab --dir ${dir}", or each in its own process, in this order:`);
       for (const party of PARTIES) terminal.print(`  smgw ${party} --dir ${dir}`);
     });

@@ -1,5 +1,6 @@
 import { attempt } from '../../base/rejection.ts';
 import type { Administrator } from '../../peers/admin/administrator.ts';
+import type { InventoryEntry } from '../../peers/admin/firmware/inventory.ts';
 import { serveUpgrades } from '../../peers/admin/firmware/routes.ts';
 import type { UpgradeManagement } from '../../peers/admin/firmware/upgrade-management.ts';
 import { DeviceFirmware } from '../../peers/devices/device-firmware.ts';
@@ -11,7 +12,7 @@ import { emulatedProduct, type Product, parseVersion } from '../../protocol/firm
 import { FACTORY_VERSION } from '../../protocol/firmware/test-images.ts';
 import type { WrittenProfile } from '../../protocol/profiles/profile.ts';
 import type { LabDirectory } from '../directory.ts';
-import { LAB_PARTY } from '../site.ts';
+import { LAB_PARTY, type Site } from '../site.ts';
 import type { World } from '../world.ts';
 import { developerTrust, loadDeveloper } from './developer.ts';
 import type { SiteDevice } from './site.ts';
@@ -66,24 +67,29 @@ export function meterFirmware(
   };
 }
 
-/** The site's devices enter the inventory as they left the factory, unless it knows them already. */
+/** The site's devices enter the inventory as they left the factory, unless it knows them or they wait to be notified. */
 export function equipWithUpgrades(admin: Administrator, { directory, announce }: World): UpgradeManagement {
   const upgrades = serveUpgrades(admin, { trust: developerTrust(loadDeveloper(directory.path)), announce });
   const { gatewayId: gateway, site } = directory;
   const wired = site.meters.filter(({ id, link }) => link === 'hdlc' && !site.unpaired.includes(id));
-  const entries = [
-    { device: gateway, product: emulatedProduct('gateway'), version: FACTORY_VERSION, suppliers: [LAB_PARTY.emt] },
-    ...wired.map(({ id, firmware }) => ({
+  const entries = (site.factoryFresh ? [] : siteEquipment(directory, wired))
+    .filter(({ device }) => !upgrades.inventory.has(device))
+    .map((entry) => ({ ...entry, gateway, suppliers: entry.device === gateway ? [LAB_PARTY.emt] : undefined }));
+  upgrades.enrol(entries);
+  return upgrades;
+}
+
+/** The gateway, these meters and the HAN devices, as they left the factory. */
+export function siteEquipment({ gatewayId, site }: LabDirectory, meters: Site['meters']): InventoryEntry[] {
+  return [
+    { device: gatewayId, product: emulatedProduct('gateway'), version: FACTORY_VERSION },
+    ...meters.map(({ id, firmware }) => ({
       device: id,
       product: emulatedProduct('meter'),
       version: comparable(firmware),
     })),
     ...site.devices.map((device) => ({ device: device.id, product: productOf(device), version: device.version })),
   ];
-  upgrades.enrol(
-    entries.filter(({ device }) => !upgrades.inventory.has(device)).map((entry) => ({ ...entry, gateway })),
-  );
-  return upgrades;
 }
 
 function firmwareOf(directory: LabDirectory, id: string, product: Product, version: string): DeviceFirmware {
