@@ -29,6 +29,7 @@ export const COMMANDS: Readonly<Record<string, string>> = {
   'security-module': "run the gateway's security module alone",
   emt: 'run or command the market participant',
   cls: 'run a control box, or forward a local port through its channel',
+  terminal: "deliver the administrator's signed commands at a site without WAN",
   meter: 'run simulated meters',
 };
 

@@ -1,4 +1,5 @@
 import { clsProxy } from './cls/proxy.ts';
+import { commissioning } from './commissioning/part.ts';
 import type { Part } from './context.ts';
 import { han } from './han/han.ts';
 import { radio } from './lmn/radio.ts';
@@ -14,6 +15,7 @@ export const PARTS: readonly Part[] = [
   management,
   alarmDelivery,
   meteringPart,
+  commissioning,
   reportDelivery,
   radio,
   wiredLmn,

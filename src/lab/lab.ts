@@ -11,6 +11,7 @@ import type { Assembly } from '../gateway/assembly.ts';
 import type { Written } from '../gateway/audit/audit.ts';
 import { Gateway } from '../gateway/gateway.ts';
 import type { Administrator } from '../peers/admin/administrator.ts';
+import type { Commissioning } from '../peers/admin/commissioning/commissioning.ts';
 import type { UpgradeManagement } from '../peers/admin/firmware/upgrade-management.ts';
 import type { ControlBox } from '../peers/cls/control-box.ts';
 import type { Meters } from '../peers/meters/meters.ts';
@@ -67,6 +68,7 @@ export class Lab implements World {
   readonly #cleanUps: (() => unknown)[] = [];
   #admin: Administrator | undefined;
   #upgrades: UpgradeManagement | undefined;
+  #commissioning: Commissioning | undefined;
   #devices: HanDevices | undefined;
   #emt: LabEmt | undefined;
   #controlBox: ControlBox | undefined;
@@ -100,6 +102,10 @@ export class Lab implements World {
 
   get upgrades(): UpgradeManagement {
     return this.#upgrades ?? absent('admin');
+  }
+
+  get commissioning(): Commissioning {
+    return this.#commissioning ?? absent('admin');
   }
 
   /** The site's displays, prepayment interfaces and load switches, by id. */
@@ -142,7 +148,8 @@ export class Lab implements World {
       this.onStop(() => this.#withdraw());
       this.onStop(keepTime(directory, this.clock));
       if (this.#setup.capture) this.onStop(capture(this.wire, directory.path));
-      const equipped = (upgrades: UpgradeManagement): void => {
+      const equipped = (upgrades: UpgradeManagement, commissioning: Commissioning): void => {
+        this.#commissioning = commissioning;
         this.#upgrades = upgrades;
       };
       if (this.has('admin')) this.#admin = this.#own(await startLabAdministrator(this, equipped));

@@ -12,6 +12,7 @@ import { certifyTriple, createTestPki, issueTriple, saveTestPki, type TestPki, t
 import { createModule } from '../security-module/local.ts';
 import type { SecurityModule } from '../security-module/security-module.ts';
 import { moduleKey } from '../security-module/signing-key.ts';
+import { FACTORY_KINDS, factoryState, packDelivery } from './commissioning/factory.ts';
 import type { DataFile } from './data-file.ts';
 import { LAB_VERSION, LabDirectory, type Manifest } from './directory.ts';
 import { factoryFirmware, provideDeveloper } from './firmware/developer.ts';
@@ -28,7 +29,7 @@ export interface Order extends Pick<Manifest, 'start' | 'ownCalendar' | 'configu
 
 /** Marks a directory whose manufacture has begun, so that an interrupted one can be told from a user's files. */
 const UNFINISHED = '.unfinished';
-const OWN_ENTRIES = ['pki', 'certs', 'admin', 'emt', 'han', 'gateway', 'firmware-developer'];
+const OWN_ENTRIES = ['pki', 'certs', 'admin', 'emt', 'han', 'gateway', 'firmware-developer', 'terminal'];
 
 /** Makes a PKI, the parties' credentials and a personalised gateway in `path`, and starts nothing. */
 export async function manufacture(path: string, order: Order): Promise<LabDirectory> {
@@ -85,24 +86,31 @@ function requireRoom(path: string): void {
 async function build(directory: LabDirectory, site: DataFile<Site>): Promise<void> {
   const { start: now, modulePin: pin, configuredBy } = directory.manifest;
   const pki = createTestPki(now);
+  const { factoryFresh } = directory.site;
   issueCredentials(directory, pki);
+  if (factoryFresh) packDelivery(directory, pki.subCa);
   const profiles = siteProfiles(directory);
   requireConsistent(profiles, site);
 
   const { gatewayId, storeFile, moduleFile, trust } = directory;
   const module = createModule({ file: moduleFile, pin, flush: false });
   try {
-    const keys = await makeGatewayKeys(module, pki.subCa, gatewayId, now);
+    const keys = await makeGatewayKeys(module, pki.subCa, gatewayId, now, factoryFresh ? 0 : undefined);
     for (const [purpose, { certificate }] of Object.entries(keys))
       directory.write(`certs/gateway-${purpose}.crt`, certificate);
     await personalise(storeFile, module, new LabClock(now), {
       gatewayId,
       keys,
       trust,
-      profiles: profiles.filter(({ kind }) => configuredBy === 'factory' || kind === 'administrator'),
-      factory: factoryFirmware(provideDeveloper(now, directory.path)),
+      profiles: profiles.filter(({ kind }) =>
+        factoryFresh ? FACTORY_KINDS.includes(kind) : configuredBy === 'factory' || kind === 'administrator',
+      ),
+      factory: {
+        ...factoryFirmware(provideDeveloper(now, directory.path)),
+        ...(factoryFresh && factoryState(keys, now)),
+      },
     });
-    await module.advancePhase('operation');
+    await module.advancePhase(factoryFresh ? 'personalisation' : 'operation');
   } finally {
     await module.close();
   }
@@ -136,14 +144,15 @@ function issueCredentials(directory: LabDirectory, pki: TestPki): void {
   saveTestPki(pki, directory.file('pki'));
 }
 
-/** Has the module make the WAN triple and the HAN key, and certifies them. */
+/** Has the module make the WAN triple and the HAN key, and certifies them. Factory certificates have the `sequence` 0. */
 export async function makeGatewayKeys(
   module: SecurityModule,
   subCa: Authority,
   name: string,
   now: number,
+  sequence?: number,
 ): Promise<IdentityRecord['keys']> {
-  const subject = { name, role: 'SMGW', now } as const;
+  const subject = { name, role: 'SMGW', now, sequence } as const;
   const make = async (purpose: 'tls' | 'sig' | 'enc'): Promise<Buffer> =>
     (await module.generateKey(`${purpose}-1`, purpose)).publicKey;
   const wan = certifyTriple(subCa, subject, { tls: await make('tls'), sig: await make('sig'), enc: await make('enc') });

@@ -1,9 +1,11 @@
 import type { Administrator } from '../peers/admin/administrator.ts';
+import type { Commissioning } from '../peers/admin/commissioning/commissioning.ts';
 import type { UpgradeManagement } from '../peers/admin/firmware/upgrade-management.ts';
 import { type Meters, startMeters } from '../peers/meters/meters.ts';
 import { loadTestPki } from '../pki/test-pki.ts';
 import { applyProfiles } from '../protocol/management/profiles.ts';
 import { startAdministrator } from './admin.ts';
+import { equipWithCommissioning } from './commissioning/administrator.ts';
 import type { LabDirectory } from './directory.ts';
 import { equipWithUpgrades, meterFirmware } from './firmware/parties.ts';
 import { siteProfiles } from './site-profiles.ts';
@@ -13,7 +15,7 @@ const SITE_INSTALLED = 'admin/site-installed';
 
 export async function startLabAdministrator(
   world: World,
-  equipped?: (upgrades: UpgradeManagement) => void,
+  equipped?: (upgrades: UpgradeManagement, commissioning: Commissioning) => void,
 ): Promise<Administrator> {
   const { directory, clock, network, announce } = world;
   const { admin } = await startAdministrator({
@@ -26,7 +28,8 @@ export async function startLabAdministrator(
     pki: loadTestPki(directory.file('pki')),
     equip(admin) {
       const upgrades = equipWithUpgrades(admin, world);
-      equipped?.(upgrades);
+      const commissioning = equipWithCommissioning(admin, upgrades, world);
+      equipped?.(upgrades, commissioning);
     },
     listen: {
       management: directory.address('management'),
@@ -45,6 +48,7 @@ export async function startLabAdministrator(
 
 /** Gives a new gateway the site's profiles, once: later changes are the user's, and stay. */
 export async function installSite(admin: Administrator, directory: LabDirectory): Promise<void> {
+  if (directory.site.factoryFresh) return;
   if (directory.manifest.configuredBy !== 'administrator' || directory.has(SITE_INSTALLED)) return;
   await admin.call(directory.gatewayId, applyProfiles, { profiles: siteProfiles(directory) });
   directory.write(SITE_INSTALLED, '');

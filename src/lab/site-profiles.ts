@@ -1,6 +1,7 @@
 import { InputError } from '../base/rejection.ts';
 import { conflictsAmong } from '../protocol/profiles/consistency.ts';
 import { describeProfile, type Profile, profile, type WrittenProfile } from '../protocol/profiles/profile.ts';
+import { terminalProfile } from './commissioning/factory.ts';
 import type { DataFile } from './data-file.ts';
 import type { LabDirectory } from './directory.ts';
 import { deviceProfiles } from './firmware/parties.ts';
@@ -49,6 +50,7 @@ function* wanProfiles(directory: LabDirectory): Generator<WrittenProfile> {
     certificates: certificatesOf('emt'),
     channel,
   };
+  if (directory.site.factoryFresh) yield terminalProfile(directory);
 }
 
 function* hanProfiles(directory: LabDirectory): Generator<WrittenProfile> {

@@ -14,7 +14,7 @@ export function define(command: Command, terminal: Terminal): void {
         'real time until Ctrl-C. A directory that already holds a lab is resumed.',
     )
     .option('--dir <dir>', "where the lab's files are", DEFAULT_LAB_DIRECTORY)
-    .option('--site <name|file>', 'household (the default), apartments, oms-annex, or your own file')
+    .option('--site <name|file>', 'household (the default), apartments, new-build, oms-annex, or your own file')
     .option('--seed <n>', "for the meters' load and faults (default: 1)", wholeNumber(0, 2 ** 32))
     .option('--start <time>', 'the first instant, in ISO 8601; UTC unless it names a zone', parsedBy(parseInstant))
     .option('--speed <speed>', 'real, max or a factor (default: max with --for, else real)', parsedBy(parseSpeed))
