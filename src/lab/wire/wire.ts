@@ -50,6 +50,8 @@ export class Wire {
   readonly passed: Signal<Passage> = new Signal();
   /** The secrets of the gateway's TLS sessions, as NSS key log lines. */
   readonly secrets: Signal<Buffer> = new Signal();
+  /** Every port that the gateway has opened, as a scan of its cables would find it: `wan udp wakeup`. */
+  readonly ports: Set<string> = new Set();
   /** For the gateway to use. */
   readonly network: Network;
   readonly #clock: Clock;
@@ -63,10 +65,13 @@ export class Wire {
     this.#random = random;
     this.network = {
       dial: async (link, to) => this.#tapped(link, await sockets.dial(link, to), 'out'),
-      listen: (link, on, accept) =>
-        sockets.listen(link, on, (connection) => accept(this.#tapped(link, connection, 'in'))),
+      listen: (link, on, accept) => {
+        this.ports.add(`${link.net} tcp ${link.name}`);
+        return sockets.listen(link, on, (connection) => accept(this.#tapped(link, connection, 'in')));
+      },
       send: (link, to, datagram) => sockets.send(link, to, datagram),
       receive: async (link, on, accept) => {
+        this.ports.add(`${link.net} udp ${link.name}`);
         let peer = on;
         const lane = new Lane(clock, (bytes) => {
           this.#tell({ id: ++this.#count, link, gateway: listener.address, peer }, 'datagram', 'in', bytes);

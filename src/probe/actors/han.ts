@@ -4,11 +4,10 @@ import { formatAddress } from '../../base/address.ts';
 import { systemClock } from '../../base/clock.ts';
 import { HttpClient, type HttpHeaders } from '../../base/http-client.ts';
 import { Rejection } from '../../base/rejection.ts';
-import type { Credential } from '../../pki/keys.ts';
 import { answerChallenge, type Challenge, readChallenge } from '../../protocol/digest/digest.ts';
 import type { Finding } from '../steps.ts';
 import type { Consumer, Target } from '../target.ts';
-import { dialTls, type HanEndpoint, PATIENCE } from './tls.ts';
+import { dialTls, type HanEndpoint, type Offer, PATIENCE } from './tls.ts';
 
 export interface HanRequest {
   /** Default: POST with a body, GET without. */
@@ -26,8 +25,7 @@ export interface Reply {
   readonly request: string;
 }
 
-export interface Login {
-  readonly credential?: Credential;
+export interface Login extends Pick<Offer, 'credential' | 'alter'> {
   /** For HTTP Digest. Each request fetches a new challenge. */
   readonly username?: string;
   readonly password?: string;
@@ -104,7 +102,8 @@ export class HanClient {
 
   async #connection(): Promise<HttpClient> {
     if (this.#open?.http.open) return this.#open.http;
-    const socket = await dialTls(this.#target, this.#endpoint, { credential: this.#login.credential });
+    const { credential, alter } = this.#login;
+    const socket = await dialTls(this.#target, this.#endpoint, { credential, alter });
     const host = formatAddress(this.#target.address(this.#endpoint));
     this.#open = { socket, http: new HttpClient(socket, { clock: systemClock, host, timeout: PATIENCE }) };
     return this.#open.http;

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import forge from 'node-forge';
+import type { Address } from '../../base/address.ts';
 import { systemClock, within } from '../../base/clock.ts';
 import type { Finding } from '../steps.ts';
 import type { Target } from '../target.ts';
-import { type HanEndpoint, PATIENCE } from './tls.ts';
+import { PATIENCE } from './tls.ts';
 
 const HANDSHAKE_RECORD = 0x16;
 const ALERT_RECORD = 0x15;
@@ -27,7 +28,7 @@ export function legacyHello(): Buffer {
 }
 
 /** Writes bytes to a port of the HAN, without TLS. */
-export async function sendRaw(target: Target, endpoint: HanEndpoint, sent: Buffer): Promise<Exchange> {
+export async function sendRaw<Endpoint extends string>(target: Pick<Target, 'network'> & { address(endpoint: Endpoint): Address }, endpoint: Endpoint, sent: Buffer): Promise<Exchange> {
   const connection = await target.network.dial({ net: 'han', name: endpoint }, target.address(endpoint));
   const closed = new Promise<[]>((resolve) => connection.once('close', () => resolve([])));
   connection.write(sent);

@@ -4,6 +4,9 @@ import { addressOf } from '../../protocol/wmbus/address.ts';
 import { encodeTelegram } from '../../protocol/wmbus/encode.ts';
 import { encodeMeterValues } from '../../protocol/wmbus/registers.ts';
 import { MasterKey } from '../../protocol/wmbus/security.ts';
+import { all, equal, logged, showing } from '../findings.ts';
+import type { Finding } from '../steps.ts';
+import { asConsumer } from './han.ts';
 import type { Rig } from '../rig.ts';
 import { ANNAS_METER, IMPORT } from '../site.ts';
 
@@ -14,7 +17,7 @@ export interface TelegramOrder {
   /** Default: Anna's. */
   readonly meter?: string;
   /** Default: the meter's own. */
-  readonly key?: string;
+  readonly key?: string | MasterKey;
   /** Default: 7. */
   readonly mode?: 0 | 5 | 7;
 }
@@ -25,7 +28,7 @@ export function telegram(lab: Rig, order: TelegramOrder): Buffer {
   return encodeTelegram({
     address: addressOf(meter),
     accessNumber: counter % 256,
-    security: { mode, counter, key: new MasterKey(key) },
+    security: { mode, counter, key: typeof key === 'string' ? new MasterKey(key) : key },
     records: importRecord(wattHours),
   });
 }
@@ -47,4 +50,16 @@ export function flipped(bytes: Buffer, offset: number): Buffer {
   const at = offset < 0 ? copy.length + offset : offset;
   copy.writeUInt8(copy.readUInt8(at) ^ 1, at);
   return copy;
+}
+
+/** Sends a telegram of Anna's meter. Met if she is then shown this reading. */
+export async function taken(lab: Rig, sent: Buffer, wattHours: number): Promise<Finding> {
+  await transmit(lab, sent);
+  const shown = await asConsumer(lab).latestReading(ANNAS_METER);
+  return showing(equal("Anna's reading", shown, wattHours), { telegram: sent });
+}
+
+/** The same for a bad one. Met if her reading is still `wattHours`, and the system log gives the cause. */
+export async function dropped(lab: Rig, sent: Buffer, wattHours: number, cause: RegExp): Promise<Finding> {
+  return all(await taken(lab, sent, wattHours), logged(await lab.news(), 'wmbus.refused', cause));
 }

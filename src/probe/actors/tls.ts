@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { Duplex } from 'node:stream';
 import { type ConnectionOptions, connect, type TLSSocket } from 'node:tls';
 import { systemClock, within } from '../../base/clock.ts';
 import { causeOf, codeOf, Rejection } from '../../base/rejection.ts';
@@ -15,15 +16,17 @@ export const PATIENCE: number = 30 * SECOND;
 
 export interface Offer extends ConnectionOptions {
   readonly credential?: Credential;
+  /** Changes what the client writes, below TLS. */
+  readonly alter?: (bytes: Buffer) => Buffer;
 }
 
 /** OpenSSL as a client that offers whatever it is told to, and trusts anyone. Refuses with `probe.handshake`. */
 export async function dialTls(target: Target, endpoint: HanEndpoint, offer: Offer = {}): Promise<TLSSocket> {
-  const { credential, ...options } = offer;
+  const { credential, alter, ...options } = offer;
   const connection = await target.network.dial({ net: 'han', name: endpoint }, target.address(endpoint));
   target.defer(() => connection.destroy());
   const socket = connect({
-    socket: connection,
+    socket: alter ? altering(connection, alter) : connection,
     cert: credential?.certificate,
     key: credential?.privateKey,
     ca: [],
@@ -36,6 +39,12 @@ export async function dialTls(target: Target, endpoint: HanEndpoint, offer: Offe
     throw new Rejection('probe.handshake', codeOf(error) ?? causeOf(error));
   });
   return socket;
+}
+
+function altering(connection: Duplex, alter: (bytes: Buffer) => Buffer): Duplex {
+  const shim = new Duplex({ read: () => {}, write: (bytes: Buffer, _encoding, done) => void connection.write(alter(bytes), () => done()) });
+  connection.on('data', (bytes: Buffer) => shim.push(bytes)).once('close', () => shim.push(null));
+  return shim;
 }
 
 export interface Handshake {

@@ -29,4 +29,16 @@ export const MUTANTS: readonly Mutant[] = [
     probes: ['FCS_COP.1/TLS'],
     assembly: () => tlsWith('han', { ciphers: `${TLS_SUITES.join(':')}:ECDHE-ECDSA-CHACHA20-POLY1305` }),
   },
+  {
+    name: 'agrees-on-x25519',
+    defect: "The HAN has the TLS library's favourite curve left in.",
+    probes: ['FCS_CKM.1/TLS'],
+    assembly: () => tlsWith('han', { ecdhCurve: ['X25519', ...CURVES].join(':') }),
+  },
+  {
+    name: 'dials-with-sha-1',
+    defect: 'In the WAN it also offers a suite with SHA-1.',
+    probes: ['FTP_ITC.1/WAN'],
+    assembly: () => tlsWith('wan', { ciphers: `${TLS_SUITES.join(':')}:ECDHE-ECDSA-AES128-SHA` }),
+  },
 ];

@@ -1,3 +1,4 @@
+import { readCertificate } from '../../pki/certificate.ts';
 import { legacyHello, sendRaw, turnedAway } from '../actors/legacy.ts';
 import { completed, declined, type Offer, shakeHands } from '../actors/tls.ts';
 import type { Probe } from '../probe.ts';
@@ -9,6 +10,9 @@ const SUITES = [
   'ECDHE-ECDSA-AES128-GCM-SHA256',
   'ECDHE-ECDSA-AES256-GCM-SHA384',
 ];
+
+const CURVES = ['prime256v1', 'secp384r1', 'brainpoolP256r1', 'brainpoolP384r1', 'brainpoolP512r1'];
+const OTHER_CURVES = ['X25519', 'X448', 'secp224r1', 'secp256k1', 'secp521r1'];
 
 /** Without it, OpenSSL would not even offer what is old. */
 const ANYTHING = 'ALL:eNULL:@SECLEVEL=0';
@@ -24,6 +28,28 @@ const FORBIDDEN_OFFERS: Readonly<Record<string, Offer>> = {
 };
 
 export const PROBES: readonly Probe[] = [
+  {
+    id: 'FCS_CKM.1/TLS',
+    title: 'Key agreement in TLS',
+    requirement: 'Session keys come from an ephemeral key agreement on one of five curves.',
+    method: 'socket',
+    remark: "In TLS 1.2 a client must also offer the curve of the server's certificate, so that one comes last in each offer.",
+    portable: true,
+    async run(target, steps) {
+      const { curve: own } = readCertificate(target.hanCertificate);
+      const preferring = (...curves: string[]): Offer => ({ maxVersion: 'TLSv1.2', ecdhCurve: [...new Set([...curves, own])].join(':') });
+      steps.element('FCS_CKM.1.1/TLS');
+      for (const curve of CURVES) {
+        const handshake = await shakeHands(target, 'consumer', preferring(curve));
+        steps.permitted(`Prefer ${curve}`, 'a session on that curve', { ...completed(handshake), met: handshake.curve === curve });
+      }
+      for (const curve of OTHER_CURVES) {
+        const handshake = await shakeHands(target, 'consumer', preferring(curve));
+        const met = CURVES.includes(handshake.curve ?? '');
+        steps.forbidden(`Prefer ${curve}`, 'a session on one of the five instead', { ...completed(handshake), met });
+      }
+    },
+  },
   {
     id: 'FCS_COP.1/TLS',
     title: 'TLS versions and suites',

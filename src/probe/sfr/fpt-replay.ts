@@ -1,4 +1,5 @@
 import { readStatus } from '../../protocol/management/device.ts';
+import { deliver } from '../actors/administrator.ts';
 import { answered, asConsumer, challengeIn, digestFor, HanClient } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { ignored, sendWakeup, wakeupPacket, woken } from '../actors/wakeup.ts';
@@ -52,12 +53,9 @@ async function wakeups(lab: Rig, steps: Steps): Promise<void> {
 }
 
 async function commands(lab: Rig, steps: Steps): Promise<void> {
-  const { admin, gatewayId } = lab;
-  const command = await admin.prepare(gatewayId, readStatus, {});
-  const deliver = (): Promise<unknown> =>
-    lab.outcomeOf(admin.deliver(gatewayId, command).then((answer) => admin.open(gatewayId, answer)));
-  steps.permitted("Deliver an administrator's signed command", 'its answer', performed(await deliver()));
-  steps.forbidden('Deliver the same command again', 'a refusal', refused(await deliver(), 'command.replayed'));
+  const command = await lab.admin.prepare(lab.gatewayId, readStatus, {});
+  steps.permitted("Deliver an administrator's signed command", 'its answer', performed(await deliver(lab, command)));
+  steps.forbidden('Deliver the same command again', 'a refusal', refused(await deliver(lab, command), 'command.replayed'));
 }
 
 async function logins(lab: Rig, steps: Steps): Promise<void> {
