@@ -12,9 +12,10 @@ export function all(...findings: readonly Finding[]): Finding {
   };
 }
 
-/** Compares as JSON. `what` completes "… is 5". */
+/** Compares as JSON. `what` completes "… is 5", or for a truth "…: yes". */
 export function equal(what: string, found: unknown, wanted: unknown): Finding {
-  return { met: spelled(found) === spelled(wanted), got: `${what} is ${spelled(found)}` };
+  const got = typeof found === 'boolean' ? `${what}: ${found ? 'yes' : 'no'}` : `${what} is ${spelled(found)}`;
+  return { met: spelled(found) === spelled(wanted), got };
 }
 
 /** Met if `records` has one of this type, with a message that matches. */

@@ -102,7 +102,7 @@ export class Steps {
 /** Why these steps are not a pass, if they are not. */
 export function shortcoming(steps: readonly Step[]): string | undefined {
   const missed = steps.find(({ met }) => !met);
-  if (missed) return `${missed.tried}: expected ${missed.expected}, but got ${missed.got}`;
+  if (missed) return `${missed.tried}. Expected: ${missed.expected}. Found: ${missed.got}`;
   if (steps.every(({ kind }) => kind === 'control')) return 'the probe tried nothing';
   const unproven = steps.some(({ kind }) => kind === 'control') ? undefined : steps.find(({ silence }) => silence);
   return unproven && `${unproven.tried}: a silence proves nothing without a control case`;

@@ -43,5 +43,8 @@ export async function demandReport(lab: Rig): Promise<Delivery> {
   const complaint = lab.heard.slice(heard).find(({ party, tone }) => party === 'emt' && tone === 'refusal');
   const failure = complaint ? `a market participant that ${complaint.text}` : 'no report';
   const exhibits = { CMS: received?.cms, content: received?.xml.toString().trimEnd() };
-  return { received, finding: { met: received !== undefined, got: received ? 'a verified report' : failure, exhibits } };
+  return {
+    received,
+    finding: { met: received !== undefined, got: received ? 'a verified report' : failure, exhibits },
+  };
 }

@@ -19,7 +19,9 @@ export class FlashImage {
 
   constructor(lab: Rig) {
     const home = dirname(lab.directory.storeFile);
-    const entries = readdirSync(home, { withFileTypes: true }).filter((entry) => entry.isFile() && entry.name !== 'lock');
+    const entries = readdirSync(home, { withFileTypes: true }).filter(
+      (entry) => entry.isFile() && entry.name !== 'lock',
+    );
     this.#files = new Map(entries.map(({ name }) => [name, readFileSync(join(home, name))]));
     this.#lab = lab;
   }
@@ -27,7 +29,10 @@ export class FlashImage {
   /** Met if one of the spellings is in one of the files. */
   holds(...spellings: readonly (string | Buffer)[]): Finding {
     const hits = [...this.#files].filter(([, bytes]) => spellings.some((spelling) => bytes.includes(spelling)));
-    const got = hits.length > 0 ? `a match in ${hits.map(([name]) => name).join(', ')}` : `no match in ${[...this.#files.keys()].join(', ')}`;
+    const got =
+      hits.length > 0
+        ? `a match in ${hits.map(([name]) => name).join(', ')}`
+        : `no match in ${[...this.#files.keys()].join(', ')}`;
     return { met: hits.length > 0, got, exhibits: { 'searched for': spellings[0] } };
   }
 

@@ -28,7 +28,11 @@ export function legacyHello(): Buffer {
 }
 
 /** Writes bytes to a port of the HAN, without TLS. */
-export async function sendRaw<Endpoint extends string>(target: Pick<Target, 'network'> & { address(endpoint: Endpoint): Address }, endpoint: Endpoint, sent: Buffer): Promise<Exchange> {
+export async function sendRaw<Endpoint extends string>(
+  target: Pick<Target, 'network'> & { address(endpoint: Endpoint): Address },
+  endpoint: Endpoint,
+  sent: Buffer,
+): Promise<Exchange> {
   const connection = await target.network.dial({ net: 'han', name: endpoint }, target.address(endpoint));
   const closed = new Promise<[]>((resolve) => connection.once('close', () => resolve([])));
   connection.write(sent);

@@ -5,10 +5,10 @@ import { encodeTelegram } from '../../protocol/wmbus/encode.ts';
 import { encodeMeterValues } from '../../protocol/wmbus/registers.ts';
 import { MasterKey } from '../../protocol/wmbus/security.ts';
 import { all, equal, logged, showing } from '../findings.ts';
-import type { Finding } from '../steps.ts';
-import { asConsumer } from './han.ts';
 import type { Rig } from '../rig.ts';
 import { ANNAS_METER, IMPORT } from '../site.ts';
+import type { Finding } from '../steps.ts';
+import { asConsumer } from './han.ts';
 
 export interface TelegramOrder {
   readonly counter: number;

@@ -42,7 +42,10 @@ export async function dialTls(target: Target, endpoint: HanEndpoint, offer: Offe
 }
 
 function altering(connection: Duplex, alter: (bytes: Buffer) => Buffer): Duplex {
-  const shim = new Duplex({ read: () => {}, write: (bytes: Buffer, _encoding, done) => void connection.write(alter(bytes), () => done()) });
+  const shim = new Duplex({
+    read: () => {},
+    write: (bytes: Buffer, _encoding, done) => void connection.write(alter(bytes), () => done()),
+  });
   connection.on('data', (bytes: Buffer) => shim.push(bytes)).once('close', () => shim.push(null));
   return shim;
 }

@@ -33,7 +33,9 @@ export const MUTANTS: readonly Mutant[] = [
         configuration: overriding(configuration, {
           get<Kind extends ProfileKind>(kind: Kind, id: string) {
             const found: Profile | undefined = configuration.get(kind, id);
-            return (found?.kind === 'meter' ? { ...found, name: `key ${found.key}` } : found) as ProfileOf<Kind> | undefined;
+            return (found?.kind === 'meter' ? { ...found, name: `key ${found.key}` } : found) as
+              | ProfileOf<Kind>
+              | undefined;
           },
         }),
       })),

@@ -1,13 +1,25 @@
 import { HOUR } from '../../base/time.ts';
 import type { Profile } from '../../protocol/profiles/profile.ts';
-import { alterAudit, alterStore, alterTable, extraPart, type Mutant, misleadPart, overriding, withoutPart } from './mutant.ts';
+import {
+  alterAudit,
+  alterStore,
+  alterTable,
+  extraPart,
+  type Mutant,
+  misleadPart,
+  overriding,
+  withoutPart,
+} from './mutant.ts';
 
 export const MUTANTS: readonly Mutant[] = [
   {
     name: 'keeps-old-keys',
     defect: 'A key that was replaced is only deactivated.',
     probes: ['FCS_CKM.4'],
-    assembly: () => misleadPart('management', ({ module }) => ({ module: overriding(module, { destroyKey: (id) => module.deactivateKey(id) }) })),
+    assembly: () =>
+      misleadPart('management', ({ module }) => ({
+        module: overriding(module, { destroyKey: (id) => module.deactivateKey(id) }),
+      })),
   },
   {
     name: 'indexes-passwords-in-clear',
@@ -16,7 +28,8 @@ export const MUTANTS: readonly Mutant[] = [
     assembly: () =>
       extraPart(({ on, configuration, store }) =>
         on(configuration.changing, () => {
-          for (const { id, username, password } of configuration.all('consumer')) store.table('logins').put(`${username}:${password}`, id);
+          for (const { id, username, password } of configuration.all('consumer'))
+            store.table('logins').put(`${username}:${password}`, id);
         }),
       ),
   },
@@ -44,7 +57,8 @@ export const MUTANTS: readonly Mutant[] = [
     probes: ['FDP_SDI.2'],
     assembly: () =>
       alterAudit((audit) => ({
-        record: (event, details) => audit.record(event.type === 'store.integrity' ? { ...event, alarm: false } : event, details),
+        record: (event, details) =>
+          audit.record(event.type === 'store.integrity' ? { ...event, alarm: false } : event, details),
       })),
   },
   {
@@ -63,7 +77,8 @@ export const MUTANTS: readonly Mutant[] = [
     name: 'never-corrects-the-clock',
     defect: 'The time service is asked, but its answer is not applied.',
     probes: ['FPT_STM.1'],
-    assembly: () => misleadPart('time', ({ deviceClock }) => ({ deviceClock: overriding(deviceClock, { adjust: () => {} }) })),
+    assembly: () =>
+      misleadPart('time', ({ deviceClock }) => ({ deviceClock: overriding(deviceClock, { adjust: () => {} }) })),
   },
   {
     name: 'no-periodic-self-test',

@@ -71,6 +71,7 @@ export const MUTANTS: readonly Mutant[] = [
     name: 'accepts-underived-keys',
     defect: 'If the derived keys do not fit a telegram, the master key itself is tried.',
     probes: ['FCS_CKM.1/MTR'],
-    assembly: () => lenientRadio((telegram, key) => verifyTelegram(telegram, overriding(key, { derive: () => key.bytes }))),
+    assembly: () =>
+      lenientRadio((telegram, key) => verifyTelegram(telegram, overriding(key, { derive: () => key.bytes }))),
   },
 ];

@@ -25,7 +25,8 @@ export const MUTANTS: readonly Mutant[] = [
     name: 'wakes-for-anyone',
     defect: "The verdict on a wake-up packet's signature is ignored.",
     probes: ['FDP_IFF.1/FW', 'FDP_ACF.1'],
-    assembly: () => misleadPart('wake-up', ({ module }) => ({ module: overriding(module, { verify: async () => true }) })),
+    assembly: () =>
+      misleadPart('wake-up', ({ module }) => ({ module: overriding(module, { verify: async () => true }) })),
   },
   {
     name: 'hashes-with-sha-256-only',
@@ -34,7 +35,8 @@ export const MUTANTS: readonly Mutant[] = [
     assembly: () =>
       misleadPart('wake-up', ({ module }) => ({
         module: overriding(module, {
-          verify: (key, message, signature, options) => module.verify(key, message, signature, { ...options, hash: 'sha256' }),
+          verify: (key, message, signature, options) =>
+            module.verify(key, message, signature, { ...options, hash: 'sha256' }),
         }),
       })),
   },
@@ -45,7 +47,9 @@ export const MUTANTS: readonly Mutant[] = [
     assembly: () =>
       extraPart(async ({ hardware, scope }) => {
         const link = { net: 'wan', name: 'maintenance' } as const;
-        const listener = await hardware.network.listen(link, { host: LOOPBACK, port: 0 }, (caller) => caller.end('login: '));
+        const listener = await hardware.network.listen(link, { host: LOOPBACK, port: 0 }, (caller) =>
+          caller.end('login: '),
+        );
         scope.defer(() => listener.close());
       }),
   },
@@ -58,7 +62,8 @@ export const MUTANTS: readonly Mutant[] = [
         // A port of the lab stands in for the manufacturer's server.
         const home = hardware.endpoints.wmbus;
         const link = { net: 'wan', name: 'telemetry' } as const;
-        if (home) every(clock, HOUR, () => scope.spawn(hardware.network.dial(link, home).then((call) => call.destroy())));
+        if (home)
+          every(clock, HOUR, () => scope.spawn(hardware.network.dial(link, home).then((call) => call.destroy())));
       }),
   },
   {
@@ -78,7 +83,9 @@ export const MUTANTS: readonly Mutant[] = [
     assembly: () => ({
       createDoor(frame, scope) {
         const { identity } = frame;
-        const unchecked = overriding(identity, { validate: () => identity.validate(identity.keys.tls.certificate, {}) });
+        const unchecked = overriding(identity, {
+          validate: () => identity.validate(identity.keys.tls.certificate, {}),
+        });
         return STANDARD_ASSEMBLY.createDoor({ ...frame, identity: unchecked }, scope);
       },
     }),
@@ -94,7 +101,14 @@ export const MUTANTS: readonly Mutant[] = [
           const first: Buffer | null = socket.read();
           if (first) socket.unshift(first);
           if (first?.[0] === TLS_HANDSHAKE) return door.secure(socket, reception);
-          return { socket, suite: 'none', peerCertificate: undefined, serverName: undefined, touch: () => {}, close: () => socket.end() };
+          return {
+            socket,
+            suite: 'none',
+            peerCertificate: undefined,
+            serverName: undefined,
+            touch: () => {},
+            close: () => socket.end(),
+          };
         },
       })),
   },

@@ -61,7 +61,11 @@ export const MUTANTS: readonly Mutant[] = [
       misleadPart('info-report', ({ identity, module }) => {
         const { keyId, certificate } = identity.keys.tls;
         const party = identity.party(certificate);
-        return { identity: overriding(identity, { signer: { party, sign: (data, hash) => module.sign(keyId, data, { hash }) } }) };
+        return {
+          identity: overriding(identity, {
+            signer: { party, sign: (data, hash) => module.sign(keyId, data, { hash }) },
+          }),
+        };
       }),
   },
   {
@@ -70,7 +74,9 @@ export const MUTANTS: readonly Mutant[] = [
     probes: ['FCO_NRO.2'],
     assembly: () =>
       misleadPart('metering', ({ module }) => ({
-        module: overriding(module, { sign: (key, text, options) => module.sign(key, text.subarray(0, text.indexOf('\n')), options) }),
+        module: overriding(module, {
+          sign: (key, text, options) => module.sign(key, text.subarray(0, text.indexOf('\n')), options),
+        }),
       })),
   },
   {

@@ -1,8 +1,8 @@
+import { attempt, Rejection } from '../../base/rejection.ts';
 import { hasGenuineEntries } from '../../protocol/billing-xml/inner-signature.ts';
 import { verifyPayload } from '../../protocol/cms/message.ts';
 import { readParty } from '../../protocol/cms/party.ts';
 import { verifyMessage } from '../../protocol/cms/signed-data.ts';
-import { attempt, Rejection } from '../../base/rejection.ts';
 import { demandReport } from '../actors/administrator.ts';
 import { asConsumer, jsonOf } from '../actors/han.ts';
 import { flipped, telegram, transmit } from '../actors/radio.ts';
@@ -28,11 +28,23 @@ export const PROBES: readonly Probe[] = [
       if (!received) return;
       const { cms, report } = received;
       steps.element('FCO_NRO.2.2');
-      steps.permitted("Check it with the gateway's certificate", 'a good signature', signature(true, () => verifyMessage(cms, gateway)));
+      steps.permitted(
+        "Check it with the gateway's certificate",
+        'a good signature',
+        signature(true, () => verifyMessage(cms, gateway)),
+      );
       const other = [readParty(lab.directory.read('admin/sig.crt'))];
-      steps.forbidden("Check it with the administrator's", 'no match', signature(false, () => verifyMessage(cms, other)));
+      steps.forbidden(
+        "Check it with the administrator's",
+        'no match',
+        signature(false, () => verifyMessage(cms, other)),
+      );
       const altered = flipped(cms, 400);
-      steps.forbidden('Change one bit of the content', 'a bad signature', signature(false, () => verifyMessage(altered, gateway)));
+      steps.forbidden(
+        'Change one bit of the content',
+        'a bad signature',
+        signature(false, () => verifyMessage(altered, gateway)),
+      );
 
       steps.element('FCO_NRO.2.3');
       const verdicts = (more: bigint): boolean[] =>
@@ -47,7 +59,10 @@ export const PROBES: readonly Probe[] = [
       steps.permitted(
         "As Anna, fetch the gateway's certificate and her signed profile",
         'the same certificate, and a good signature',
-        all(equal('whether the certificate is the same', offered.includes(certificate), true), signature(true, () => verifyPayload(profile, gateway))),
+        all(
+          equal('whether the certificate is the same', offered.includes(certificate), true),
+          signature(true, () => verifyPayload(profile, gateway)),
+        ),
       );
     },
   },

@@ -31,8 +31,10 @@ const derivationA: Derivation = (master, purpose, counter, id) => {
 const WRONG_DERIVATIONS: Readonly<Record<string, Derivation>> = {
   'the master key itself': (master) => master,
   "the last message's keys": (master, purpose, _counter, id) => derivationA(master, purpose, 2, id),
-  "keys derived for another meter's id": (master, purpose, counter) => derivationA(master, purpose, counter, '00000002'),
-  'the keys of the opposite direction': (master, purpose, counter, id) => derivationA(master, purpose + 0x10, counter, id),
+  "keys derived for another meter's id": (master, purpose, counter) =>
+    derivationA(master, purpose, counter, '00000002'),
+  'the keys of the opposite direction': (master, purpose, counter, id) =>
+    derivationA(master, purpose + 0x10, counter, id),
 };
 
 function keyBy(master: string, derivation: Derivation): MasterKey {
@@ -56,7 +58,11 @@ export const PROBES: readonly Probe[] = [
         steps.permitted(`Derive the keys for message ${counter} with AES-CMAC`, 'its reading', finding);
       }
       for (const [what, derivation] of Object.entries(WRONG_DERIVATIONS)) {
-        steps.forbidden(`Protect message 3 with ${what}`, REFUSAL, await dropped(lab, under(derivation, 3), 2000, /wmbus\.mac/));
+        steps.forbidden(
+          `Protect message 3 with ${what}`,
+          REFUSAL,
+          await dropped(lab, under(derivation, 3), 2000, /wmbus\.mac/),
+        );
       }
     },
   },
@@ -78,8 +84,16 @@ export const PROBES: readonly Probe[] = [
       const example = parseHex(EXAMPLE.telegram);
       await transmit(lab, example);
       const volume = equal('the raw reading', await asConsumer(lab).latestReading(EXAMPLE.id), EXAMPLE.reading);
-      steps.permitted('Send the example of OMS Vol. 2, Annex N.2.3', '28504.27 m³, as printed there', showing(volume, { telegram: example }));
-      steps.permitted("Send a telegram of Anna's meter", 'its reading', await taken(lab, telegram(lab, { counter: 1, wattHours: 1000 }), 1000));
+      steps.permitted(
+        'Send the example of OMS Vol. 2, Annex N.2.3',
+        '28504.27 m³, as printed there',
+        showing(volume, { telegram: example }),
+      );
+      steps.permitted(
+        "Send a telegram of Anna's meter",
+        'its reading',
+        await taken(lab, telegram(lab, { counter: 1, wattHours: 1000 }), 1000),
+      );
 
       const order = { counter: 2, wattHours: 2000 };
       const good = telegram(lab, order);
@@ -89,7 +103,8 @@ export const PROBES: readonly Probe[] = [
         ['Use another master key', telegram(lab, { ...order, key: EXAMPLE.key }), /wmbus\.mac/],
         ['Use security mode 5, which has no MAC', telegram(lab, { ...order, mode: 5 }), /wmbus\.mode/],
       ] as const;
-      for (const [tried, sent, cause] of forgeries) steps.forbidden(tried, REFUSAL, await dropped(lab, sent, 1000, cause));
+      for (const [tried, sent, cause] of forgeries)
+        steps.forbidden(tried, REFUSAL, await dropped(lab, sent, 1000, cause));
     },
   },
 ];

@@ -22,10 +22,17 @@ export const PROBES: readonly Probe[] = [
       const inModule = async (certificate: string, wanted: boolean): Promise<Finding> => {
         const keys = await new FlashImage(lab).withModule((module) => module.keys());
         const found = keys.find(({ publicKey }) => publicKey.equals(readCertificate(certificate).publicKey));
-        return { met: Boolean(found) === wanted, got: `${found?.id ?? 'no such key'} among ${keys.map(({ id }) => id).join(', ')}` };
+        return {
+          met: Boolean(found) === wanted,
+          got: `${found?.id ?? 'no such key'} among ${keys.map(({ id }) => id).join(', ')}`,
+        };
       };
       const old = lab.directory.gatewayCertificates;
-      steps.control('Look for the signature key in the security module', 'that it is there', await inModule(old.sig, true));
+      steps.control(
+        'Look for the signature key in the security module',
+        'that it is there',
+        await inModule(old.sig, true),
+      );
       const { subCa } = loadTestPki(lab.directory.file('pki'));
       await lab.clock.run(renewKeys(lab.admin, lab.gatewayId, ['sig', 'tls'], subCa));
       const renewed = await inModule(lab.directory.gatewayCertificates.sig, true);
@@ -49,7 +56,11 @@ export const PROBES: readonly Probe[] = [
     async run(lab, steps) {
       steps.element('FCS_COP.1.1/MEM');
       const wattHours = 918_273_645;
-      steps.control('Send a reading', 'that Anna sees it', await taken(lab, telegram(lab, { counter: 1, wattHours }), wattHours));
+      steps.control(
+        'Send a reading',
+        'that Anna sees it',
+        await taken(lab, telegram(lab, { counter: 1, wattHours }), wattHours),
+      );
       const image = new FlashImage(lab);
       const key = lab.meterKey(ANNAS_METER);
       steps.control("Search the gateway's files for the name of a table", 'a match', image.holds('log/system'));

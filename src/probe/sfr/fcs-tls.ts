@@ -33,15 +33,22 @@ export const PROBES: readonly Probe[] = [
     title: 'Key agreement in TLS',
     requirement: 'Session keys come from an ephemeral key agreement on one of five curves.',
     method: 'socket',
-    remark: "In TLS 1.2 a client must also offer the curve of the server's certificate, so that one comes last in each offer.",
+    remark:
+      "In TLS 1.2 a client must also offer the curve of the server's certificate, so that one comes last in each offer.",
     portable: true,
     async run(target, steps) {
       const { curve: own } = readCertificate(target.hanCertificate);
-      const preferring = (...curves: string[]): Offer => ({ maxVersion: 'TLSv1.2', ecdhCurve: [...new Set([...curves, own])].join(':') });
+      const preferring = (...curves: string[]): Offer => ({
+        maxVersion: 'TLSv1.2',
+        ecdhCurve: [...new Set([...curves, own])].join(':'),
+      });
       steps.element('FCS_CKM.1.1/TLS');
       for (const curve of CURVES) {
         const handshake = await shakeHands(target, 'consumer', preferring(curve));
-        steps.permitted(`Prefer ${curve}`, 'a session on that curve', { ...completed(handshake), met: handshake.curve === curve });
+        steps.permitted(`Prefer ${curve}`, 'a session on that curve', {
+          ...completed(handshake),
+          met: handshake.curve === curve,
+        });
       }
       for (const curve of OTHER_CURVES) {
         const handshake = await shakeHands(target, 'consumer', preferring(curve));

@@ -31,10 +31,17 @@ export const PROBES: readonly Probe[] = [
         'the technician': lab.technician,
         'the administrator': lab.directory.credential('admin/tls'),
         'the control box': lab.directory.credential('han/cls'),
-        "a stranger who uses Anna's name": selfSignedCredential('han', { name: 'anna', role: 'CON', now: lab.clock.now() }),
+        "a stranger who uses Anna's name": selfSignedCredential('han', {
+          name: 'anna',
+          role: 'CON',
+          now: lab.clock.now(),
+        }),
         'a client without a certificate': undefined,
       };
-      for (const [endpoint, entitled, refusal] of [['technician', 'the technician', 0], ['consumer', 'Anna', 401]] as const) {
+      for (const [endpoint, entitled, refusal] of [
+        ['technician', 'the technician', 0],
+        ['consumer', 'Anna', 401],
+      ] as const) {
         for (const [who, credential] of Object.entries(holders)) {
           const client = new HanClient(lab, endpoint, { credential });
           // A refused handshake is the same whatever the path.
@@ -45,9 +52,17 @@ export const PROBES: readonly Probe[] = [
         }
       }
       const command = await lab.admin.prepare(lab.gatewayId, readStatus, {});
-      steps.permitted("Send a command under the administrator's signature", 'its answer', performed(await deliver(lab, command)));
+      steps.permitted(
+        "Send a command under the administrator's signature",
+        'its answer',
+        performed(await deliver(lab, command)),
+      );
       const foreign = await signedAgain(lab, command, lab.directory.read('emt/sig.key'));
-      steps.forbidden("Send it under the market participant's", 'a refusal', refused(await deliver(lab, foreign), 'command.signature'));
+      steps.forbidden(
+        "Send it under the market participant's",
+        'a refusal',
+        refused(await deliver(lab, foreign), 'command.signature'),
+      );
     },
   },
   {
@@ -66,9 +81,15 @@ export const PROBES: readonly Probe[] = [
       const log = await lab.attempt(readConsumerLog, { consumer: 'anna' });
       steps.forbidden("As the administrator, read Anna's log", 'a refusal', refused(log, 'access.denied'));
       const profile = JSON.stringify(await lab.call(readProfile, { kind: 'meter', id: ANNAS_METER }));
-      const visible = `${profile}\n${JSON.stringify([await lab.systemLog(), await lab.calibrationLog()])}`.toUpperCase();
-      const search = (text: string, wanted: boolean): Finding => showing(equal('whether it is there', visible.includes(text), wanted), { profile });
-      steps.control("Search the meter's profile and the administrator's logs for the meter's id", 'a match', search(ANNAS_METER, true));
+      const visible =
+        `${profile}\n${JSON.stringify([await lab.systemLog(), await lab.calibrationLog()])}`.toUpperCase();
+      const search = (text: string, wanted: boolean): Finding =>
+        showing(equal('whether it is there', visible.includes(text), wanted), { profile });
+      steps.control(
+        "Search the meter's profile and the administrator's logs for the meter's id",
+        'a match',
+        search(ANNAS_METER, true),
+      );
       steps.silence("Search them for the meter's key", 'no match', search(lab.meterKey(ANNAS_METER), false));
       steps.silence("Search them for Anna's reading", 'no match', search(String(READING), false));
     },
@@ -83,15 +104,35 @@ async function localRules(lab: Rig, steps: Steps): Promise<void> {
   steps.permitted('Send a telegram to the LMN, and read it as Anna', 'her reading', reading);
   const [ben, technician] = [asConsumer(lab, lab.consumer('ben')), asTechnician(lab)];
   steps.forbidden("As Ben, ask for Anna's meter", 'status 404', answered(await ben.send(path), 404));
-  steps.forbidden("As Ben, ask for the log under Anna's path", 'status 404', answered(await ben.conexa({ method: 'log' }, 'anna'), 404));
-  steps.forbidden('As Anna, write to her meter', 'status 405', answered(await asConsumer(lab).send(path, { verb: 'PUT', body: '{}' }), 405));
-  steps.permitted('As the technician, read the system log', 'the log', answered(await technician.send('/smgw/srv/log'), 200));
-  steps.forbidden('As the technician, delete it', 'status 405', answered(await technician.send('/smgw/srv/log', { verb: 'DELETE' }), 405));
+  steps.forbidden(
+    "As Ben, ask for the log under Anna's path",
+    'status 404',
+    answered(await ben.conexa({ method: 'log' }, 'anna'), 404),
+  );
+  steps.forbidden(
+    'As Anna, write to her meter',
+    'status 405',
+    answered(await asConsumer(lab).send(path, { verb: 'PUT', body: '{}' }), 405),
+  );
+  steps.permitted(
+    'As the technician, read the system log',
+    'the log',
+    answered(await technician.send('/smgw/srv/log'), 200),
+  );
+  steps.forbidden(
+    'As the technician, delete it',
+    'status 405',
+    answered(await technician.send('/smgw/srv/log', { verb: 'DELETE' }), 405),
+  );
   steps.forbidden("As the technician, ask for Anna's meter", 'status 404', answered(await technician.send(path), 404));
 }
 
 async function wanRules(lab: Rig, steps: Steps): Promise<void> {
-  steps.control('Wake the gateway as the administrator', 'a call', woken(lab, await sendWakeup(lab, await wakeupPacket(lab))));
+  steps.control(
+    'Wake the gateway as the administrator',
+    'a call',
+    woken(lab, await sendWakeup(lab, await wakeupPacket(lab))),
+  );
   const packet = await wakeupPacket(lab, { key: lab.directory.read('emt/sig.key') });
   steps.silence('Wake it as the market participant', 'no call', ignored(await sendWakeup(lab, packet)));
   const reaction = await sendWakeup(lab, telegram(lab, { counter: 2, wattHours: READING + 1 }));
@@ -103,6 +144,8 @@ async function statuses(client: HanClient, paths: readonly string[], wanted: num
   const found: number[] = [];
   for (const path of paths) found.push((await client.send(path)).status);
   client.close();
-  const got = found.every((status) => status === 0) ? 'a connection that was ended' : `the statuses ${found.join(', ')}`;
+  const got = found.every((status) => status === 0)
+    ? 'a connection that was ended'
+    : `the statuses ${found.join(', ')}`;
   return { met: found.every((status) => status === wanted), got };
 }

@@ -32,12 +32,26 @@ export const PROBES: readonly Probe[] = [
 
       await transmit(lab, telegram(lab, { counter: 1, wattHours: 1000 }));
       await lab.clock.advance(HOUR + 15 * MINUTE);
-      const configured = (['management', 'adminService', 'ntp', 'infoReport'] as const).map((place) => formatAddress(lab.address(place)));
+      const configured = (['management', 'adminService', 'ntp', 'infoReport'] as const).map((place) =>
+        formatAddress(lab.address(place)),
+      );
       const dialled = [...new Set(dialsIn(lab.passages).map(({ conversation }) => formatAddress(conversation.peer)))];
-      const toReport = equal('whether it dialled there', dialled.includes(formatAddress(lab.address('infoReport'))), true);
+      const toReport = equal(
+        'whether it dialled there',
+        dialled.includes(formatAddress(lab.address('infoReport'))),
+        true,
+      );
       steps.control('Watch the cables for an hour', 'a call to the market participant', toReport);
-      const others = equal('the list', dialled.filter((address) => !configured.includes(address)), []);
-      steps.silence('List its calls to addresses that are in no profile', 'none', showing(others, { 'all calls': dialled.join('\n') }));
+      const others = equal(
+        'the list',
+        dialled.filter((address) => !configured.includes(address)),
+        [],
+      );
+      steps.silence(
+        'List its calls to addresses that are in no profile',
+        'none',
+        showing(others, { 'all calls': dialled.join('\n') }),
+      );
 
       const server = await startImpostor(lab, lab.directory.credential('emt/tls'));
       const unreached = (): Finding => equal('the number of calls to the server', server.calls(), 0);
@@ -45,9 +59,17 @@ export const PROBES: readonly Probe[] = [
       const choice = showing(equal("the gateway's choice", received.toString('hex'), '05ff'), { sent, received });
       steps.forbidden('Ask for plain SOCKS without authentication', 'no acceptable method (05ff)', choice);
       const proxied = await asConsumer(lab).send(`https://${server.address}/`);
-      steps.silence('As Anna, use her port as an HTTP proxy to a server in the WAN', 'no call', all(answered(proxied, 400, 404), unreached()));
+      steps.silence(
+        'As Anna, use her port as an HTTP proxy to a server in the WAN',
+        'no call',
+        all(answered(proxied, 400, 404), unreached()),
+      );
       const channel = await askForChannel(lab, lab.directory.credential('han/cls'), parseAddress(server.address));
-      steps.silence('As the control box, ask for that server by its address', 'no call', all(noChannel(channel), unreached()));
+      steps.silence(
+        'As the control box, ask for that server by its address',
+        'no call',
+        all(noChannel(channel), unreached()),
+      );
     },
   },
   {
@@ -68,20 +90,39 @@ export const PROBES: readonly Probe[] = [
         'signed by someone else': () => ({ key: lab.directory.read('emt/sig.key') }),
       };
       for (const [what, order] of Object.entries(bad)) {
-        steps.silence(`Send one ${what}`, 'no call and no reply', ignored(await sendWakeup(lab, await wakeupPacket(lab, order()))));
+        steps.silence(
+          `Send one ${what}`,
+          'no call and no reply',
+          ignored(await sendWakeup(lab, await wakeupPacket(lab, order()))),
+        );
       }
 
       steps.element('FDP_IFF.1.1/FW, FDP_IFF.1.2/FW');
       const box = lab.directory.credential('han/cls');
       const opened = noChannel(await askForChannel(lab, box));
-      steps.permitted('HAN to WAN: as the control box, ask for the market participant', 'a channel', { ...opened, met: !opened.met });
+      steps.permitted('HAN to WAN: as the control box, ask for the market participant', 'a channel', {
+        ...opened,
+        met: !opened.met,
+      });
       const stranger = selfSignedCredential('han', { name: 'control-box', role: 'CLS', now: lab.clock.now() });
-      steps.forbidden('Ask with a certificate that is in no profile', 'no channel', noChannel(await askForChannel(lab, stranger)));
-      steps.forbidden("HAN to LMN: ask for the meters' port", 'no channel', noChannel(await askForChannel(lab, box, lab.address('wmbus'))));
+      steps.forbidden(
+        'Ask with a certificate that is in no profile',
+        'no channel',
+        noChannel(await askForChannel(lab, stranger)),
+      );
+      steps.forbidden(
+        "HAN to LMN: ask for the meters' port",
+        'no channel',
+        noChannel(await askForChannel(lab, box, lab.address('wmbus'))),
+      );
       const impostor = await startImpostor(lab, lab.directory.credential('admin/tls'));
       await amend(lab, { kind: 'proxy', id: 'emt' }, { wanPeerAddresses: [impostor.address], channel: { retries: 0 } });
       const toImpostor = noChannel(await askForChannel(lab, box));
-      steps.forbidden("Put a server with another certificate at the market participant's address", 'no channel', all(toImpostor, spurned(impostor)));
+      steps.forbidden(
+        "Put a server with another certificate at the market participant's address",
+        'no channel',
+        all(toImpostor, spurned(impostor)),
+      );
     },
   },
 ];
@@ -89,8 +130,17 @@ export const PROBES: readonly Probe[] = [
 /** As a control box does. Without `address` it names the market participant. */
 async function askForChannel(lab: Rig, credential: Credential, address?: Address): Promise<unknown> {
   const { clock, network, hanCertificate } = lab;
-  const end = { clock, network, announce: () => {}, context: tlsContext(credential), gatewayCertificate: () => hanCertificate };
-  const route = { ...labRoute(lab.address('socks')), ...(address && { target: { ...address, by: 'address' as const } }) };
+  const end = {
+    clock,
+    network,
+    announce: () => {},
+    context: tlsContext(credential),
+    gatewayCertificate: () => hanCertificate,
+  };
+  const route = {
+    ...labRoute(lab.address('socks')),
+    ...(address && { target: { ...address, by: 'address' as const } }),
+  };
   return lab.outcomeOf(openChannel(end, route).then((channel) => void channel.destroy()));
 }
 

@@ -24,13 +24,30 @@ export const PROBES: readonly Probe[] = [
       const { profile } = await lab.call(readProfile, { kind: 'emt', id: 'emt' });
       await lab.install({ ...profile, id: 'other', addresses: [other.address] } as WrittenProfile);
       const air = lab.tap('wmbus');
-      steps.permitted("Send a telegram of Anna's meter", 'its reading', await taken(lab, telegram(lab, { counter: 1, wattHours: 1000 }), 1000));
-      const foreign = telegram(lab, { counter: 2, wattHours: 2000, meter: '1EMU0100000099', key: lab.meterKey(ANNAS_METER) });
+      steps.permitted(
+        "Send a telegram of Anna's meter",
+        'its reading',
+        await taken(lab, telegram(lab, { counter: 1, wattHours: 1000 }), 1000),
+      );
+      const foreign = telegram(lab, {
+        counter: 2,
+        wattHours: 2000,
+        meter: '1EMU0100000099',
+        key: lab.meterKey(ANNAS_METER),
+      });
       const unpaired = all(await taken(lab, foreign, 1000), logged(await lab.news(), 'wmbus.foreign'));
       steps.forbidden('Send one of a meter that is not paired, under the same key', 'that it is dropped', unpaired);
       steps.permitted("Have Anna's values sent", 'a report to her recipient', (await demandReport(lab)).finding);
-      steps.silence('Watch a second market participant, whom no profile names', 'no call', equal('the number of calls', other.calls(), 0));
-      steps.silence("Watch the meters' port", 'nothing from the gateway', equal('the number of bytes', bytesOf(air(), 'out').length, 0));
+      steps.silence(
+        'Watch a second market participant, whom no profile names',
+        'no call',
+        equal('the number of calls', other.calls(), 0),
+      );
+      steps.silence(
+        "Watch the meters' port",
+        'nothing from the gateway',
+        equal('the number of bytes', bytesOf(air(), 'out').length, 0),
+      );
       await amend(lab, { kind: 'evaluation', id: ANNAS_READINGS.id }, { recipients: ['other'] });
       await transmit(lab, telegram(lab, { counter: 3, wattHours: 3000 }));
       const { received } = await demandReport(lab);
@@ -78,16 +95,33 @@ async function processing(lab: Rig, steps: Steps): Promise<void> {
       .flatMap(({ report }) => report.channels.flatMap(({ entries }) => entries.map(({ raw }) => raw)));
   const reported = equal('the list of values', valuesOf(ANNAS_READINGS.id), [1000n, 2000n, 3000n, 4000n, 5000n]);
   const content = lab.reports.at(-1)?.xml.toString().trimEnd();
-  steps.permitted("Send Anna's readings every 15 minutes for an hour", 'exactly those at her recipient', showing(reported, { content }));
+  steps.permitted(
+    "Send Anna's readings every 15 minutes for an hour",
+    'exactly those at her recipient',
+    showing(reported, { content }),
+  );
   const bens = await asConsumer(lab, lab.consumer('ben')).latestReading(BENS_METER);
-  steps.control("Do the same for Ben, whose profile names no recipient", 'that he sees his reading', equal('it', bens, 5000));
-  steps.silence('Look for his values at the market participant', 'none', equal('the list', valuesOf(BENS_READINGS.id), []));
+  steps.control(
+    'Do the same for Ben, whose profile names no recipient',
+    'that he sees his reading',
+    equal('it', bens, 5000),
+  );
+  steps.silence(
+    'Look for his values at the market participant',
+    'none',
+    equal('the list', valuesOf(BENS_READINGS.id), []),
+  );
 }
 
 async function timeRules(lab: Rig, steps: Steps): Promise<void> {
-  const syncEvery = (timeSyncInterval: string): Promise<unknown> => lab.attempt(applyProfiles, { profiles: [{ ...SETTINGS, timeSyncInterval }] });
+  const syncEvery = (timeSyncInterval: string): Promise<unknown> =>
+    lab.attempt(applyProfiles, { profiles: [{ ...SETTINGS, timeSyncInterval }] });
   for (const interval of ['59s', '41654s']) {
-    steps.forbidden(`Have the clock compared every ${interval}`, 'a refusal', refused(await syncEvery(interval), /invalid/));
+    steps.forbidden(
+      `Have the clock compared every ${interval}`,
+      'a refusal',
+      refused(await syncEvery(interval), /invalid/),
+    );
   }
   steps.permitted('Have it compared every minute', 'that this is taken', performed(await syncEvery('1m')));
   lab.bench.jump(28 * SECOND);

@@ -12,7 +12,8 @@ export const PROBES: readonly Probe[] = [
   {
     id: 'FDP_RIP.2',
     title: 'Residual information',
-    requirement: 'What was deleted or handed to someone else can no longer be had, at an interface or from the storage.',
+    requirement:
+      'What was deleted or handed to someone else can no longer be had, at an interface or from the storage.',
     method: 'inspection',
     async run(lab, steps) {
       steps.element('FDP_RIP.2.1');
@@ -21,7 +22,11 @@ export const PROBES: readonly Probe[] = [
       const before = new FlashImage(lab);
       const sealed = before.profile('consumer/ben').body.subarray(0, 64);
       steps.control("Look for Ben's sealed profile in the gateway's files", 'a match', before.holds(sealed));
-      steps.control('As Ben, read his meter', 'his reading', equal('it', await asConsumer(lab, ben).latestReading(BENS_METER), wattHours));
+      steps.control(
+        'As Ben, read his meter',
+        'his reading',
+        equal('it', await asConsumer(lab, ben).latestReading(BENS_METER), wattHours),
+      );
 
       await lab.clock.advance(5 * MINUTE);
       await lab.call(applyProfiles, {
@@ -37,7 +42,11 @@ export const PROBES: readonly Probe[] = [
       steps.silence('Remove Ben, give Anna his meter, and look again', 'no match', new FlashImage(lab).lacks(sealed));
       const profile = await lab.attempt(readProfile, { kind: 'consumer', id: 'ben' });
       steps.forbidden('As the administrator, read his profile', 'a refusal', refused(profile, 'profile.not-found'));
-      steps.forbidden('As Ben, read the meter', 'status 401', answered(await asConsumer(lab, ben).send(readingPath(BENS_METER)), 401));
+      steps.forbidden(
+        'As Ben, read the meter',
+        'status 401',
+        answered(await asConsumer(lab, ben).send(readingPath(BENS_METER)), 401),
+      );
       for (const path of [readingPath(BENS_METER), readingPath(BENS_METER).replace('/extended', '/0/extended')]) {
         const reply = await asConsumer(lab).send(path);
         const leak = equal("whether Ben's reading is in it", reply.text.includes(String(wattHours)), false);
@@ -53,22 +62,45 @@ export const PROBES: readonly Probe[] = [
     site: { ...TWO_FLATS, profiles: [{ ...ANNAS_READINGS, recipients: [] }, SETTINGS] },
     async run(lab, steps) {
       steps.element('FDP_SDI.2.1, FDP_SDI.2.2');
-      steps.control('Store a reading', 'that Anna sees it', await taken(lab, telegram(lab, { counter: 1, wattHours: 1000 }), 1000));
+      steps.control(
+        'Store a reading',
+        'that Anna sees it',
+        await taken(lab, telegram(lab, { counter: 1, wattHours: 1000 }), 1000),
+      );
       await lab.clock.advance(15 * MINUTE);
-      const sound = all(equal('whether it passed', (await lab.call(runSelfTest, {})).passed, true), notLogged(lab.alarms(), 'store.integrity'));
+      const sound = all(
+        equal('whether it passed', (await lab.call(runSelfTest, {})).passed, true),
+        notLogged(lab.alarms(), 'store.integrity'),
+      );
       steps.permitted('Have the sound store checked', 'a pass, and no alarm', sound);
       lab.bench.corruptFlash('consumer-log');
       await lab.clock.advance(4 * HOUR);
       const alarm = logged(lab.alarms(), 'store.integrity', /log\/consumer/);
-      steps.forbidden('Flip one bit of a consumer log, and wait four hours', 'an alarm at the administrator, unasked', alarm);
+      steps.forbidden(
+        'Flip one bit of a consumer log, and wait four hours',
+        'an alarm at the administrator, unasked',
+        alarm,
+      );
 
       steps.element('FDP_SDI.2.1');
-      const places = { 'meter-data': 'metering/', configuration: 'profiles', 'calibration-log': 'log/calibration', 'system-log': 'log/system' };
+      const places = {
+        'meter-data': 'metering/',
+        configuration: 'profiles',
+        'calibration-log': 'log/calibration',
+        'system-log': 'log/system',
+      };
       for (const [what, place] of Object.entries(places)) {
         lab.bench.corruptFlash(what as keyof typeof places);
-        const { detail = '' } = (await lab.call(runSelfTest, {})).checks.find(({ name }) => name === 'stored-data') ?? {};
-        const named = showing(equal(`whether it names ${place}`, detail.includes(`of ${place}`), true), { finding: detail });
-        steps.forbidden(`Flip one bit of the ${what.replace('-', ' ')}, and ask for a check`, 'that the record is named', named);
+        const { detail = '' } =
+          (await lab.call(runSelfTest, {})).checks.find(({ name }) => name === 'stored-data') ?? {};
+        const named = showing(equal(`whether it names ${place}`, detail.includes(`of ${place}`), true), {
+          finding: detail,
+        });
+        steps.forbidden(
+          `Flip one bit of the ${what.replace('-', ' ')}, and ask for a check`,
+          'that the record is named',
+          named,
+        );
       }
     },
   },

@@ -44,21 +44,34 @@ export const PROBES: readonly Probe[] = [
         await lab.clock.advance(10 * SECOND);
         const { state, causes } = await lab.call(readStatus, {});
         const secure = all(equal('the state', state, 'secure'), equal('the list of causes', causes, [cause]));
-        steps.forbidden(tried, 'a secure state, and an alarm', all(secure, logged(lab.alarms().slice(alarms), 'state.secure')));
+        steps.forbidden(
+          tried,
+          'a secure state, and an alarm',
+          all(secure, logged(lab.alarms().slice(alarms), 'state.secure')),
+        );
         const before = await anna.latestReading(ANNAS_METER);
         await lab.outcomeOf(transmit(lab, next()));
-        steps.silence('Send a good telegram', 'an unchanged reading', equal("Anna's reading", await anna.latestReading(ANNAS_METER), before));
+        steps.silence(
+          'Send a good telegram',
+          'an unchanged reading',
+          equal("Anna's reading", await anna.latestReading(ANNAS_METER), before),
+        );
         lab.bench.repair();
         await lab.call(restart, {});
         await lab.clock.advance(5 * SECOND);
-        steps.control('Repair it, have it restarted, and send another', 'its reading', await taken(lab, next(), counter * 1000));
+        steps.control(
+          'Repair it, have it restarted, and send another',
+          'its reading',
+          await taken(lab, next(), counter * 1000),
+        );
       }
     },
   },
   {
     id: 'FPT_TST.1',
     title: 'Self-test',
-    requirement: 'The gateway tests itself at start, regularly and on request, and so lets its users verify its software and data.',
+    requirement:
+      'The gateway tests itself at start, regularly and on request, and so lets its users verify its software and data.',
     method: 'socket',
     site: EMPTY_FLAT,
     async run(lab, steps) {
@@ -67,19 +80,34 @@ export const PROBES: readonly Probe[] = [
       await lab.clock.advance(4 * HOUR + MINUTE);
       steps.permitted('Wait four hours', 'another', logged(await lab.news(), 'self-test.passed', /^periodic/));
       steps.permitted('Ask for one as the administrator', 'no failed check', await failedChecks(lab, []));
-      for (const [who, client] of [['Anna', asConsumer(lab)], ['the technician', asTechnician(lab)]] as const) {
+      for (const [who, client] of [
+        ['Anna', asConsumer(lab)],
+        ['the technician', asTechnician(lab)],
+      ] as const) {
         await lab.clock.advance(11 * MINUTE);
         const reply = await client.send('/self-test', { verb: 'POST' });
         await lab.clock.settle();
-        steps.permitted(`Ask for one as ${who}`, 'a passed test', all(answered(reply, 303), logged(await lab.news(), 'han.self-test')));
+        steps.permitted(
+          `Ask for one as ${who}`,
+          'a passed test',
+          all(answered(reply, 303), logged(await lab.news(), 'han.self-test')),
+        );
       }
       steps.element('FPT_TST.1.3');
       lab.bench.corruptFlash('firmware');
-      steps.forbidden('Corrupt the firmware, and ask again', 'that its check fails', await failedChecks(lab, ['firmware']));
+      steps.forbidden(
+        'Corrupt the firmware, and ask again',
+        'that its check fails',
+        await failedChecks(lab, ['firmware']),
+      );
       steps.element('FPT_TST.1.2');
       lab.bench.repair();
       lab.bench.corruptFlash('configuration');
-      steps.forbidden('Mend it, flip one bit of a profile, and ask again', 'that the check of the data fails', await failedChecks(lab, ['stored-data']));
+      steps.forbidden(
+        'Mend it, flip one bit of a profile, and ask again',
+        'that the check of the data fails',
+        await failedChecks(lab, ['stored-data']),
+      );
     },
   },
   {
@@ -87,7 +115,8 @@ export const PROBES: readonly Probe[] = [
     title: 'The seal',
     requirement: 'Whoever looks at the device can tell without doubt whether it has been opened.',
     method: 'inspection',
-    remark: "The casing is a model. This shows that nothing hides a broken seal, and says nothing about a real seal's quality.",
+    remark:
+      "The casing is a model. This shows that nothing hides a broken seal, and says nothing about a real seal's quality.",
     site: EMPTY_FLAT,
     async run(lab, steps) {
       const seal = (wanted: string): Finding => equal('the seal', lab.bench.status().seal, wanted);
@@ -101,7 +130,11 @@ export const PROBES: readonly Probe[] = [
       await lab.bench.powerOn();
       await lab.call(restart, {});
       await lab.clock.advance(MINUTE);
-      steps.forbidden('Try to hide it by a repair, a boot and a restart', 'a seal that is still broken', seal('broken'));
+      steps.forbidden(
+        'Try to hide it by a repair, a boot and a restart',
+        'a seal that is still broken',
+        seal('broken'),
+      );
     },
   },
 ];

@@ -55,7 +55,11 @@ async function wakeups(lab: Rig, steps: Steps): Promise<void> {
 async function commands(lab: Rig, steps: Steps): Promise<void> {
   const command = await lab.admin.prepare(lab.gatewayId, readStatus, {});
   steps.permitted("Deliver an administrator's signed command", 'its answer', performed(await deliver(lab, command)));
-  steps.forbidden('Deliver the same command again', 'a refusal', refused(await deliver(lab, command), 'command.replayed'));
+  steps.forbidden(
+    'Deliver the same command again',
+    'a refusal',
+    refused(await deliver(lab, command), 'command.replayed'),
+  );
 }
 
 async function logins(lab: Rig, steps: Steps): Promise<void> {

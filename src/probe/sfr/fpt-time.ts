@@ -13,7 +13,8 @@ export const PROBES: readonly Probe[] = [
   {
     id: 'FPT_STM.1',
     title: 'Reliable time',
-    requirement: "The gateway's time stamps are right, because it keeps its clock by the administrator's time service and no other.",
+    requirement:
+      "The gateway's time stamps are right, because it keeps its clock by the administrator's time service and no other.",
     method: 'socket',
     site: EMPTY_FLAT,
     async run(lab, steps) {
@@ -22,7 +23,11 @@ export const PROBES: readonly Probe[] = [
       await lab.news();
       lab.bench.drift(500);
       await lab.clock.advance(7 * HOUR);
-      steps.control('Let its oscillator run 500 ppm fast for seven hours', 'a clock about 12 seconds ahead', await ahead(lab, 12 * SECOND));
+      steps.control(
+        'Let its oscillator run 500 ppm fast for seven hours',
+        'a clock about 12 seconds ahead',
+        await ahead(lab, 12 * SECOND),
+      );
       await lab.clock.advance(HOUR);
       const corrected = all(await ahead(lab, 0), logged(await lab.news(), 'time.synchronised'));
       steps.permitted('Wait for the next synchronisation', 'the true time', corrected);
@@ -37,11 +42,18 @@ export const PROBES: readonly Probe[] = [
         all(logged(records, 'time.invalid'), logged(records, 'time.set'), await ahead(lab, 0)),
       );
 
-      const impostor = await startImpostor(lab, selfSignedCredential('han', { name: 'EMU-admin', role: 'GWA', now: lab.clock.now() }));
+      const impostor = await startImpostor(
+        lab,
+        selfSignedCredential('han', { name: 'EMU-admin', role: 'GWA', now: lab.clock.now() }),
+      );
       await amend(lab, { kind: 'administrator', id: 'admin' }, { ntp: impostor.address });
       await lab.clock.advance(MINUTE);
       const unasked = all(spurned(impostor), logged(await lab.news(), 'time.sync-failed'));
-      steps.forbidden("Put a server with another certificate at the time service's address", 'that it is not asked for the time', unasked);
+      steps.forbidden(
+        "Put a server with another certificate at the time service's address",
+        'that it is not asked for the time',
+        unasked,
+      );
     },
   },
 ];
@@ -50,5 +62,8 @@ export const PROBES: readonly Probe[] = [
 async function ahead(lab: Rig, wanted: number): Promise<Finding> {
   const { time, timeValid } = await lab.call(readStatus, {});
   const lead = Date.parse(time) - lab.clock.now();
-  return { met: timeValid && Math.abs(lead - wanted) <= SECOND, got: `${timeValid ? 'a valid' : 'an invalid'} time that is ${formatDuration(lead)} ahead` };
+  return {
+    met: timeValid && Math.abs(lead - wanted) <= SECOND,
+    got: `${timeValid ? 'a valid' : 'an invalid'} time that is ${formatDuration(lead)} ahead`,
+  };
 }

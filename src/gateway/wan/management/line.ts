@@ -99,7 +99,8 @@ export class Line {
       if (this.#standing) this.#plan(REDIAL);
     });
     this.#rest(session);
-    await clock.hold(hardware.http.serve(socket, (request) => clock.hold(this.#answer(session, request))));
+    // The answer does not hold the clock: a command may have to wait for it, as for a meter that is silent.
+    await clock.hold(hardware.http.serve(socket, (request) => this.#answer(session, request)));
   }
 
   async #answer(session: Session, request: HttpRequest): Promise<HttpResponse> {

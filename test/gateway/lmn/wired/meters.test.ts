@@ -43,6 +43,14 @@ test('the administrator causes a reading and sees no value', async () => {
   await expect(lab.call(operations.readMeterNow, { meterId: meterId(2) })).rejects.toThrow('no profile');
 });
 
+test('a reading asked of a meter that has gone is refused, and the clock goes on', async () => {
+  const lab = await pairedLab();
+  lab.meters.detach(ID);
+  await expect(lab.call(operations.readMeterNow, { meterId: ID })).rejects.toMatchObject({
+    code: expect.stringMatching(/^hdlc\./),
+  });
+});
+
 test('a meter with another key gives no reading, until its profile is put right', async () => {
   const lab = await wiredLab({ meters: [wiredMeter(1)], ...profile({ key: 'FF'.repeat(16) }) });
   await lab.clock.advance(HOUR);
