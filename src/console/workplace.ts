@@ -7,12 +7,13 @@ import type { TestImageName } from '../protocol/firmware/test-images.ts';
 import type { LogLine, Notice } from './browser/contract.ts';
 import { ReceivedReports } from './received-reports.ts';
 import { attribute } from './tap/attribution.ts';
+import type { Message } from './tap/message.ts';
 import { Tap } from './tap/tap.ts';
 import { TechnicianLog } from './tap/technician-log.ts';
 
 const KEPT_NOTICES = 20;
-/** Real time between attempts to read a log that could not be read. */
-const RETRY_PAUSE = 3 * SECOND;
+/** Real time between readings of the log while the lab runs fast, and after one has failed. */
+const PAUSE = 2 * SECOND;
 
 /** One lab as the console knows it: through a wire tap, the technician, its peers and the bench. */
 export class Workplace {
@@ -32,6 +33,7 @@ export class Workplace {
   #alarms: number | undefined;
   #reading: Promise<void> | undefined;
   #retryAt = 0;
+  #followAt = 0;
 
   /** Before the lab starts. */
   constructor(lab: Lab, handouts?: string) {
@@ -65,6 +67,15 @@ export class Workplace {
     return this.lab.clock.speed === 'paused' ? this.lab.clock.run(work) : work;
   }
 
+  /** Each reading is itself logged, so it is seldom done, and only for messages whose fate the wire does not show. */
+  async followLog(): Promise<void> {
+    if (!this.followingLog || stopwatch() < this.#followAt || !this.tap.messages.some(awaitsVerdict)) return;
+    const { speed } = this.lab.clock;
+    const fast = this.jumpingTo !== undefined || (speed !== 'real' && speed !== 'paused');
+    this.#followAt = fast ? stopwatch() + PAUSE : 0;
+    await this.readLog();
+  }
+
   /** Reads the log if some message has not been looked up in it yet. */
   readLog(): Promise<void> {
     this.#reading ??= this.#attribute().finally(() => {
@@ -78,7 +89,7 @@ export class Workplace {
     const [oldest] = waiting;
     if (!oldest || stopwatch() < this.#retryAt) return;
     if (await this.log.catchUp(oldest.gatewayTime - SECOND)) attribute(waiting, this.log.records, this.#claimed);
-    else if (this.log.trouble) this.#retryAt = stopwatch() + RETRY_PAUSE;
+    else if (this.log.trouble) this.#retryAt = stopwatch() + PAUSE;
   }
 
   /** What the gateway announces is its system log, which takes a credential to read. */
@@ -87,4 +98,9 @@ export class Workplace {
     const id = (this.#notices[0]?.id ?? 0) + 1;
     this.#notices = [{ id, at, party, text, refusal: tone === 'refusal' }, ...this.#notices].slice(0, KEPT_NOTICES);
   }
+}
+
+function awaitsVerdict({ records, link, phase, files }: Message): boolean {
+  if (records) return false;
+  return phase === 'handshake' || link.name === 'wakeup' || (link.net === 'lmn' && files.length === 0);
 }

@@ -156,6 +156,8 @@ export interface Changes {
 }
 
 export interface CertificateView {
+  /** `gateway`, or the kind of the profile whose id `holder` is. */
+  readonly role: string;
   readonly holder: string;
   readonly purpose: string;
   readonly subject: string;

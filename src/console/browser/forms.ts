@@ -32,6 +32,8 @@ interface TextOptions {
   readonly value?: string;
   readonly example?: string;
   readonly required?: boolean;
+  /** For keys and codes. */
+  readonly wide?: boolean;
   readonly type?: 'number' | 'search';
 }
 
@@ -39,8 +41,13 @@ export function field(label: string, control: HTMLElement): HTMLElement {
   return h('label', { class: 'field' }, h('span', {}, label), control);
 }
 
-export function textField(name: string, label: string, { example, ...rest }: TextOptions = {}): HTMLElement {
-  return field(label, h('input', { name, placeholder: example, autocomplete: 'off', spellcheck: 'false', ...rest }));
+export function textField(
+  name: string,
+  label: string,
+  { example, wide = false, ...rest }: TextOptions = {},
+): HTMLElement {
+  const input = h('input', { name, placeholder: example, autocomplete: 'off', spellcheck: 'false', ...rest });
+  return h('label', { class: wide ? 'field wide' : 'field' }, h('span', {}, label), input);
 }
 
 export function choiceField(name: string, label: string, choices: Choices, chosen?: string): HTMLElement {
@@ -50,6 +57,21 @@ export function choiceField(name: string, label: string, choices: Choices, chose
 
 export function tickField(name: string, label: string, checked = false): HTMLElement {
   return h('label', { class: 'tick' }, h('input', { type: 'checkbox', name, checked }), label);
+}
+
+/** A choice, and those fields that go with what is chosen. */
+export function branching(choice: HTMLElement, branches: Readonly<Record<string, readonly HTMLElement[]>>): Child {
+  const fields = [...new Set(Object.values(branches).flat())];
+  const show = (): void => {
+    const wanted = branches[choice.querySelector('select')?.value ?? ''] ?? [];
+    for (const one of fields) {
+      one.hidden = !wanted.includes(one);
+      one.querySelector('input, select')?.toggleAttribute('disabled', !wanted.includes(one));
+    }
+  };
+  choice.addEventListener('input', show);
+  show();
+  return [choice, fields];
 }
 
 export function enteredIn(form: HTMLFormElement): Entered {

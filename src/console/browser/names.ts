@@ -16,6 +16,7 @@ export const PARTIES: Names = {
   bus: t('Wired bus', 'Zählerbus'),
   lab: t('Bench', 'Prüfstand'),
   gateway: 'Gateway',
+  administrator: 'Administrator',
   '?': t('Unknown sender', 'Unbekannter Sender'),
 };
 

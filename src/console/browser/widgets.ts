@@ -62,7 +62,7 @@ export function facts(pairs: readonly (readonly [Child, Child])[]): HTMLElement 
   );
 }
 
-/** On a narrow screen each row becomes a block, with the headings as labels. */
+/** Where there is little room, each row of a broad table becomes a block, with the headings as labels. */
 export function table<Item>(
   items: readonly Item[],
   cells: readonly (readonly [heading: string, cell: (item: Item) => Child])[],
@@ -72,7 +72,7 @@ export function table<Item>(
   const titles = cells.map(([title]) => (title ? h('th', { scope: 'col' }, title) : h('td')));
   const rowOf = (item: Item): Child => cells.map(([title, cell]) => h('td', { 'data-label': title }, cell(item)));
   const rows = items.map((item) => h('tr', {}, rowOf(item)));
-  return h('table', {}, h('thead', {}, h('tr', {}, titles)), h('tbody', {}, rows));
+  return h('table', { class: cells.length > 3 && 'broad' }, h('thead', {}, h('tr', {}, titles)), h('tbody', {}, rows));
 }
 
 export function logTable(records: readonly LogLine[], none: string): HTMLElement {

@@ -16,18 +16,18 @@ const holding = z.object({
 /** The gateway's own certificates, then those that its profiles pin. */
 export async function certificatesOf(lab: Lab): Promise<CertificateView[]> {
   const { certificates } = await lab.call(listCertificates, {});
-  const views = certificates.map(({ purpose, certificate }) => view('gateway', purpose, certificate));
+  const views = certificates.map(({ purpose, certificate }) => view('gateway', '', purpose, certificate));
   for (const kind of HOLDERS) {
     for (const profile of await readProfiles(lab, kind)) {
       const { id, certificate, certificates: triple } = holding.parse(profile);
       const held = Object.entries(certificate ? { han: certificate } : triple);
-      views.push(...held.map(([purpose, pem]) => view(`${kind} ${id}`, purpose, pem)));
+      views.push(...held.map(([purpose, pem]) => view(kind, id, purpose, pem)));
     }
   }
   return views;
 }
 
-function view(holder: string, purpose: string, pem: string): CertificateView {
+function view(role: string, holder: string, purpose: string, pem: string): CertificateView {
   const { commonName, notBefore, notAfter } = readCertificate(pem);
-  return { holder, purpose, subject: commonName, notBefore, notAfter };
+  return { role, holder, purpose, subject: commonName, notBefore, notAfter };
 }

@@ -80,7 +80,7 @@ export function meterView(meter: Meter): MeterView {
 }
 
 async function snapshot(at: Workplace): Promise<Snapshot> {
-  if (at.followingLog) await within(systemClock, PATIENCE.snapshot, 'log', at.readLog()).catch(() => {});
+  await within(systemClock, PATIENCE.snapshot, 'log', at.followLog()).catch(() => {});
   const { lab, key, tap, notices, jumpingTo, followingLog, alarms } = at;
   const { site, path, gatewayId } = lab.directory;
   const nearby = relative(process.cwd(), path);

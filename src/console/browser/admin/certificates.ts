@@ -3,7 +3,7 @@ import { commandLine, type Desk } from '../desk.ts';
 import { type Child, h } from '../dom.ts';
 import { actionForm, tickField } from '../forms.ts';
 import { dateOf, t } from '../language.ts';
-import { named } from '../names.ts';
+import { named, PARTIES } from '../names.ts';
 import { badge, card, commandBox, loading, mono, note, table } from '../widgets.ts';
 
 const DAY = 86_400_000;
@@ -21,7 +21,7 @@ export function certificatesTab(desk: Desk): Child {
     table(
       await desk.call('admin.certificates'),
       [
-        [t('Holder', 'Inhaber'), ({ holder }) => holder],
+        [t('Holder', 'Inhaber'), ({ role, holder }) => [`${named(PARTIES, role)} `, mono(holder)]],
         [t('Purpose', 'Zweck'), ({ purpose }) => named(PURPOSES, purpose)],
         ['Subject', ({ subject }) => mono(subject)],
         [t('Valid until', 'Gültig bis'), ({ notAfter }) => h('time', {}, dateOf(notAfter))],

@@ -85,7 +85,10 @@ function sendingForm(desk: Desk, handouts: readonly string[]): Child {
       const [image, unchecked] = [await chosen(entered), 'unchecked' in entered];
       if (!unchecked) await desk.call('firmware.certify', image);
       const { id } = await desk.call('firmware.send', { ...image, unchecked });
-      return t(`Campaign ${id} has started. Follow it below.`, `Kampagne ${id} läuft. Sie steht unten.`);
+      return t(
+        `Campaign ${id} has started. It takes lab time, so jump ahead.`,
+        `Kampagne ${id} läuft. Sie braucht Laborzeit: Spulen Sie vor.`,
+      );
     },
   });
 }
@@ -118,7 +121,10 @@ function campaignTable(desk: Desk, campaigns: readonly CampaignView[]): Child {
           'activate',
           id,
           t('Activate', 'Aktivieren'),
-          t('The activation is authorised.', 'Die Aktivierung ist freigegeben.'),
+          t(
+            'The activation is authorised. The restart takes lab time.',
+            'Die Aktivierung ist freigegeben. Der Neustart braucht Laborzeit.',
+          ),
         ),
       action('cancel', id, t('Cancel', 'Abbrechen'), t('The campaign is called off.', 'Die Kampagne ist abgesagt.')),
     );

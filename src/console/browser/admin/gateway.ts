@@ -6,7 +6,7 @@ import { STATES } from '../names.ts';
 import { badge, card, columns, commandBox, facts, loading, mono, note, row, table } from '../widgets.ts';
 
 export function gatewayTab(desk: Desk): Child {
-  return [columns(statusCard(desk), channelCard(desk))];
+  return columns(statusCard(desk), channelCard(desk));
 }
 
 function statusCard(desk: Desk): Child {
@@ -74,8 +74,7 @@ function channelCard(desk: Desk): Child {
     return table(
       proxies,
       [
-        [t('Profile', 'Profil'), ({ id }) => mono(`${id}`)],
-        [t('Between', 'Zwischen'), ({ cls, emt, scenario }) => `${cls} ↔ ${emt} (${scenario})`],
+        [t('Profile', 'Profil'), ({ id, cls, emt, scenario }) => [mono(`${id}`), note(`${cls} ↔ ${emt}, ${scenario}`)]],
         [t('State', 'Zustand'), ({ id }) => state(id)],
         ['', ({ id }) => change(isOpen(id) ? 'close' : 'open', `${id}`)],
       ],

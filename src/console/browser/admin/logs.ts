@@ -49,12 +49,16 @@ export function logsTab(desk: Desk): Child {
       read,
     } = await desk.call('admin.log', { ...filter, failures: 'failures' in filter });
     const counts = t(
-      `${matching} of ${read} records match; the newest ${shown.length} are shown.`,
-      `${matching} von ${read} Einträgen passen; gezeigt werden die neuesten ${shown.length}.`,
+      `${matching} of ${read} records match. The newest come first.`,
+      `${matching} von ${read} Einträgen passen. Die neuesten stehen oben.`,
     );
     return [
       commandBox(commandLine(desk, ['admin', 'log', filter.log ?? ''])),
-      matching > 0 && note(counts),
+      matching > 0 &&
+        note(
+          counts,
+          shown.length < matching && t(` Only ${shown.length} are shown.`, ` Gezeigt werden nur ${shown.length}.`),
+        ),
       logTable(shown, t('No record fits these filters.', 'Kein Eintrag passt zu diesen Filtern.')),
     ];
   });
@@ -67,8 +71,8 @@ export function logsTab(desk: Desk): Child {
 
 export function alarmsTab(desk: Desk): Child {
   const none = t(
-    'There are no alarms. Cause one at the bench.',
-    'Es gibt keine Alarme. Lösen Sie am Prüfstand einen aus.',
+    'There are no alarms. To see one, flip a bit in the flash at the bench and run a self-test.',
+    'Es gibt keine Alarme. Kippen Sie am Prüfstand ein Bit im Flash und starten Sie einen Selbsttest.',
   );
   const alarms = loading(
     async () =>

@@ -46,9 +46,13 @@ async function pairingForm(desk: Desk, changed: () => Promise<void>): Promise<Ch
     fields: [
       textField('id', t('Meter id', 'Zählerkennung'), { required: true, example: '7ELS3312345678', value: label?.id }),
       choiceField('link', t('Link', 'Anbindung'), Object.entries(METER_LINKS), label?.link),
-      textField('key', t('Key (32 hex digits)', 'Schlüssel (32 Hex-Ziffern)'), { required: true, value: label?.key }),
       choiceField('consumer', t('Consumer', 'Letztverbraucher'), owners),
       textField('interval', t('Interval', 'Intervall'), { value: label?.interval ?? '15m' }),
+      textField('key', t('Key (32 hex digits)', 'Schlüssel (32 Hex-Ziffern)'), {
+        required: true,
+        value: label?.key,
+        wide: true,
+      }),
     ],
     commands: (entered) => [['admin', 'meter', 'add', ...flags({ id: 'ID', key: 'KEY', ...entered })]],
     async run(entered) {

@@ -1,6 +1,6 @@
 import type { Desk } from '../desk.ts';
 import { type Child, h } from '../dom.ts';
-import { actionButton, actionForm, changesText, choiceField, field, flags, textField } from '../forms.ts';
+import { actionButton, actionForm, branching, changesText, choiceField, field, flags, textField } from '../forms.ts';
 import { t } from '../language.ts';
 import { named, PARTIES } from '../names.ts';
 import { card, loading, mono, note, table } from '../widgets.ts';
@@ -50,31 +50,20 @@ async function userTable(desk: Desk, changed: () => Promise<void>): Promise<Chil
 function userForm(desk: Desk, changed: () => Promise<void>): Child {
   const file = h('input', { type: 'file', name: 'certificate', accept: '.crt,.pem,.cer' });
   const roles = Object.keys(COMMANDS).map((kind) => [kind, named(PARTIES, kind)] as const);
-  const role = choiceField('kind', t('Role', 'Rolle'), roles);
-  const byRole = {
-    consumer: [
-      textField('username', t('User name', 'Benutzername')),
-      textField('password', t('Password (8 or more characters)', 'Passwort (ab 8 Zeichen)')),
-    ],
-    cls: [textField('consumer', t('Its consumer', 'Ihr Letztverbraucher'), { required: true })],
-  };
-  const showFields = (): void => {
-    for (const [kind, fields] of Object.entries(byRole)) {
-      for (const one of fields) {
-        one.hidden = kind !== role.querySelector('select')?.value;
-        one.querySelector('input')?.toggleAttribute('disabled', Boolean(one.hidden));
-      }
-    }
-  };
-  role.addEventListener('input', showFields);
-  showFields();
+  const common = [
+    textField('id', t('Id', 'Kennung'), { required: true, example: 'flat-2' }),
+    textField('name', 'Name'),
+  ];
+  const login = [
+    textField('username', t('User name', 'Benutzername')),
+    textField('password', t('Password', 'Passwort'), { example: t('8 or more characters', 'ab 8 Zeichen') }),
+  ];
+  const owner = textField('consumer', t('Its consumer', 'Ihr Letztverbraucher'), { required: true });
+  const branches = { consumer: [...common, ...login], technician: common, cls: [...common, owner] };
   return actionForm(desk, {
     label: t('Add', 'Anlegen'),
     fields: [
-      role,
-      textField('id', t('Id', 'Kennung'), { required: true, example: 'flat-2' }),
-      textField('name', 'Name'),
-      Object.values(byRole),
+      branching(choiceField('kind', t('Role', 'Rolle'), roles), branches),
       field(t('Certificate (PEM)', 'Zertifikat (PEM)'), file),
     ],
     commands: ({ kind = '', ...entered }) => [

@@ -185,5 +185,8 @@ function button(desk: Desk, label: string, order: Order, more: Partial<Action> =
 
 async function act(desk: Desk, order: Order): Promise<string> {
   await desk.call('bench.act', order);
-  return t('Done.', 'Erledigt.');
+  return t(
+    'Done. The gateway may notice only at its next self-test, or after some time.',
+    'Erledigt. Das Gateway merkt es womöglich erst beim nächsten Selbsttest oder nach einiger Zeit.',
+  );
 }

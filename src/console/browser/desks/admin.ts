@@ -29,8 +29,8 @@ export function adminScreen(desk: Desk): Child {
     heading(
       'Administrator',
       t(
-        'Everything here is a signed command over the WAN. The administrator configures the gateway, and never sees a reading.',
-        'Alles hier ist ein signiertes Kommando über das WAN. Der Administrator konfiguriert das Gateway und sieht nie einen Messwert.',
+        'Configures the gateway by signed commands over the WAN, and never sees a reading.',
+        'Konfiguriert das Gateway mit signierten Kommandos über das WAN und sieht nie einen Messwert.',
       ),
       t('Gateway administrator (GWA)', 'Gateway-Administrator (GWA)'),
     ),
