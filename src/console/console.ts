@@ -3,6 +3,7 @@ import type { Lab } from '../lab/lab.ts';
 import { ADMIN_ROUTES } from './calls/admin.ts';
 import { BENCH_ROUTES } from './calls/bench.ts';
 import { FIRMWARE_ROUTES } from './calls/firmware.ts';
+import { INVENTORY_ROUTES } from './calls/inventory.ts';
 import { MARKET_ROUTES } from './calls/market.ts';
 import type { Route } from './calls/route.ts';
 import { SITE_ROUTES } from './calls/site.ts';
@@ -12,7 +13,14 @@ import { listen } from './server.ts';
 import { Workplace } from './workplace.ts';
 
 const DESKS: ReadonlyMap<string, Route<unknown>> = new Map(
-  Object.entries({ ...SITE_ROUTES, ...ADMIN_ROUTES, ...FIRMWARE_ROUTES, ...MARKET_ROUTES, ...BENCH_ROUTES }),
+  Object.entries({
+    ...SITE_ROUTES,
+    ...ADMIN_ROUTES,
+    ...FIRMWARE_ROUTES,
+    ...INVENTORY_ROUTES,
+    ...MARKET_ROUTES,
+    ...BENCH_ROUTES,
+  }),
 );
 const TRAINING: ReadonlyMap<string, Route<unknown, Classroom>> = new Map(Object.entries(TRAINING_ROUTES));
 

@@ -183,6 +183,9 @@ export interface DeviceView {
   readonly kind: string;
   readonly model: string;
   readonly version: string;
+  readonly status: string;
+  /** The step that takes it towards being commissioned. */
+  readonly next?: string;
 }
 
 export interface ReportView {
@@ -264,8 +267,7 @@ export interface AdminCalls {
 }
 
 export interface FirmwareCalls {
-  'firmware.inventory'(): readonly DeviceView[];
-  'firmware.read'(input: { device: string }): DeviceView;
+  'firmware.read'(input: { device: string }): { readonly version: string };
   /** The paths of the images that came with an exercise. */
   'firmware.handouts'(): readonly string[];
   'firmware.products'(): readonly Readonly<Record<'hash' | 'model' | 'version' | 'creator' | 'standing', string>>[];
@@ -275,6 +277,20 @@ export interface FirmwareCalls {
   'firmware.send'(input: ImageChoice & { unchecked: boolean }): { readonly id: number };
   'firmware.activate'(input: { id: number }): void;
   'firmware.cancel'(input: { id: number }): void;
+}
+
+export interface InventoryCalls {
+  'inventory.list'(): {
+    readonly devices: readonly DeviceView[];
+    readonly duties: readonly Readonly<{ device: string; duty: string; due: string; overdue: boolean; step: string }>[];
+  };
+  /** `undefined` where the gateway left the factory personalised. */
+  'inventory.delivery'(): readonly { readonly device: string; readonly installCode?: string }[] | undefined;
+  'inventory.notify'(): {
+    readonly accepted: readonly string[];
+    readonly refused: readonly (Refusal & { device: string })[];
+  };
+  'inventory.step'(input: Values): DeviceView;
 }
 
 export interface MarketCalls {
@@ -344,6 +360,13 @@ export interface TrainingCalls {
   'training.end'(): void;
 }
 
-export interface Calls extends SiteCalls, AdminCalls, FirmwareCalls, MarketCalls, BenchCalls, TrainingCalls {}
+export interface Calls
+  extends SiteCalls,
+    AdminCalls,
+    FirmwareCalls,
+    InventoryCalls,
+    MarketCalls,
+    BenchCalls,
+    TrainingCalls {}
 
 export type Answer<Result> = { readonly result: Result; readonly error?: undefined } | { readonly error: Refusal };

@@ -79,9 +79,12 @@ export function enteredIn(form: HTMLFormElement): Entered {
   return Object.fromEntries(texts.map(([name, text]) => [name, text?.trim()]).filter(([, text]) => text));
 }
 
-/** `--id X --link Y` */
+/** `--id X --install-code Y` */
 export function flags(entered: Entered): string[] {
-  return Object.entries(entered).flatMap(([name, value]) => [`--${name}`, value]);
+  return Object.entries(entered).flatMap(([name, value]) => [
+    `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`,
+    value,
+  ]);
 }
 
 /** Fields that only choose what is shown. */

@@ -64,6 +64,15 @@ export const STATES: Readonly<Record<BenchView['state'], readonly [string, Tone]
   off: [t('No power', 'Stromlos'), 'plain'],
 };
 
+/** Of a device in the inventory. */
+export const STANDINGS: Names = {
+  pending: t('pending', 'angekündigt'),
+  'installed-not-commissioned': t('installed, not commissioned', 'eingebaut, nicht in Betrieb'),
+  commissioned: t('commissioned', 'in Betrieb'),
+  suspended: t('suspended', 'ausgesetzt'),
+  decommissioned: t('decommissioned', 'außer Betrieb'),
+};
+
 export const LIGHTS = { on: t('on', 'an'), off: t('off', 'aus'), blinking: t('blinking', 'blinkt') } as const;
 
 export function named(names: Names, key: string): string {

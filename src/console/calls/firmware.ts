@@ -10,11 +10,11 @@ import type { InventoryEntry } from '../../peers/admin/firmware/inventory.ts';
 import { MAX_IMAGE_BYTES } from '../../protocol/firmware/image.ts';
 import { TEST_IMAGES, type TestImageName, testImages } from '../../protocol/firmware/test-images.ts';
 import { deviceId } from '../../protocol/profiles/fields.ts';
-import type { DeviceView, FirmwareCalls } from '../browser/contract.ts';
+import type { FirmwareCalls } from '../browser/contract.ts';
 import type { Workplace } from '../workplace.ts';
 import { byNumber, type Routes, route } from './route.ts';
 
-const SHOWN = { devices: 500, campaigns: 50, devicesOfCampaign: 20 };
+const SHOWN = { campaigns: 50, devicesOfCampaign: 20 };
 
 const oneDevice = z.object({ device: deviceId });
 const choice = oneDevice.extend({
@@ -23,9 +23,7 @@ const choice = oneDevice.extend({
 });
 
 export const FIRMWARE_ROUTES: Routes<FirmwareCalls> = {
-  'firmware.inventory': ({ lab }) => [...lab.upgrades.inventory.values()].slice(0, SHOWN.devices).map(deviceView),
-
-  'firmware.read': route(oneDevice, async (at, { device }) => deviceView(await readBack(at, device))),
+  'firmware.read': route(oneDevice, (at, { device }) => readBack(at, device)),
 
   'firmware.handouts': handoutsOf,
 
@@ -86,8 +84,4 @@ async function imageFor(at: Workplace, { device, name, file }: z.output<typeof c
   const images = at.testImages.get(key) ?? testImages(product, testSigners(loadDeveloper(at.lab.directory.path)));
   at.testImages.set(key, images);
   return images[test];
-}
-
-function deviceView({ device, product: { kind, manufacturer, model }, version }: InventoryEntry): DeviceView {
-  return { device, kind, model: `${manufacturer} ${model}`, version };
 }
