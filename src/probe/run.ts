@@ -6,8 +6,9 @@ import { causeOf, codeOf } from '../base/rejection.ts';
 import { Scope } from '../base/scope.ts';
 import { MINUTE } from '../base/time.ts';
 import { openLab } from '../lab/open-lab.ts';
+import type { WrittenSite } from '../lab/site.ts';
 import type { Mutant } from './mutants/mutant.ts';
-import type { Description, LabProbe, Probe, Result } from './probe.ts';
+import type { Description, LabProbe, PortableProbe, Probe, Result } from './probe.ts';
 import { Rig } from './rig.ts';
 import { LAB_START, TWO_FLATS } from './site.ts';
 import { type Step, Steps, shortcoming } from './steps.ts';
@@ -44,7 +45,7 @@ export async function runProbe(probe: Probe, conditions: Conditions = {}): Promi
     if (conditions.target && probe.portable) {
       return probe.run({ ...conditions.target, defer: (cleanUp) => void scope.defer(cleanUp) }, notebook(scope));
     }
-    const rig = await startRig(probe.portable ? {} : probe, conditions, scope);
+    const rig = await startRig(probe, conditions, scope);
     return probe.run(rig, notebook(rig));
   };
   const brokeOff = (error: unknown): string => `the probe broke off: ${causeOf(error)}`;
@@ -60,16 +61,17 @@ export function untested(probe: Description, reason: string): Result {
   return { ...described(probe), verdict: 'not-testable', reason, steps: [], duration: 0 };
 }
 
+export function siteOf(probe: LabProbe | PortableProbe): WrittenSite {
+  return (probe.portable ? undefined : probe.site) ?? TWO_FLATS;
+}
+
 function described({ id, title, requirement, method, remark }: Description): Description {
   return { id, title, requirement, method, remark };
 }
 
-async function startRig(
-  probe: Pick<LabProbe, 'site' | 'without'>,
-  { seed, mutant }: Conditions,
-  scope: Scope,
-): Promise<Rig> {
-  const { site = TWO_FLATS, without = ['meters', 'cls'] } = probe;
+async function startRig(probe: LabProbe | PortableProbe, { seed, mutant }: Conditions, scope: Scope): Promise<Rig> {
+  const site = siteOf(probe);
+  const without = (probe.portable ? undefined : probe.without) ?? (['meters', 'cls'] as const);
   for (let tries = 1; ; tries++) {
     const dir = mkdtempSync(join(tmpdir(), 'smgw-probe-'));
     let stop = async (): Promise<void> => {};

@@ -1,5 +1,5 @@
 import type { Decimal } from '../../../base/decimal.ts';
-import { html, type Markup } from '../html.ts';
+import { html, type Markup } from '../../../protocol/xml/html.ts';
 import type { Language } from './language.ts';
 
 export interface Bar {

@@ -1,6 +1,7 @@
+import { type Content, html, type Markup } from '../../../protocol/xml/html.ts';
 import type { HanRequest, HanResponse } from '../exchange.ts';
 import { withHeaders } from '../exchange.ts';
-import { type Content, html, htmlResponse, type Markup } from '../html.ts';
+import { htmlResponse } from '../html.ts';
 import type { DeviceView } from '../views.ts';
 import type { Language } from './language.ts';
 

@@ -1,6 +1,6 @@
 import type { Rejection } from '../../../base/rejection.ts';
+import { html } from '../../../protocol/xml/html.ts';
 import { attachment, type HanRequest, type HanResponse, notFound, requireMethod } from '../exchange.ts';
-import { html } from '../html.ts';
 import type { ConsumerView, DeviceView, TechnicianView } from '../views.ts';
 import { Language } from './language.ts';
 import { choice, framed, LOGO, type Page } from './layout.ts';

@@ -1,6 +1,6 @@
 import { formatDecimal } from '../../../base/decimal.ts';
 import { logicalDeviceName } from '../../../base/device-id.ts';
-import { type Content, html, type Markup } from '../html.ts';
+import { type Content, html, type Markup } from '../../../protocol/xml/html.ts';
 import { displayed, localTime, type Moment, shortObis } from '../meters.ts';
 import type { ConsumerView } from '../views.ts';
 import { meterHandle, type PpcSession } from './sessions.ts';

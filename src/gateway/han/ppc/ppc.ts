@@ -1,4 +1,5 @@
 import { InputError, Rejection } from '../../../base/rejection.ts';
+import { type Content, html } from '../../../protocol/xml/html.ts';
 import {
   attachment,
   cookiesOf,
@@ -10,7 +11,7 @@ import {
   requireMethod,
   withHeaders,
 } from '../exchange.ts';
-import { type Content, html, htmlResponse } from '../html.ts';
+import { htmlResponse } from '../html.ts';
 import { meterHistory, meterIds, momentsOf } from '../meters.ts';
 import type { ConsumerView } from '../views.ts';
 import { leadingPoint, meterDocument, meterProfile, periodIn } from './meter.ts';

@@ -1,8 +1,8 @@
 import { fromBerlin, toBerlin } from '../../../../base/berlin.ts';
 import { obisToHex } from '../../../../base/obis.ts';
 import { DAY, HOUR, parseInstant, SECOND } from '../../../../base/time.ts';
+import { html, type Markup } from '../../../../protocol/xml/html.ts';
 import { notFound } from '../../exchange.ts';
-import { html, type Markup } from '../../html.ts';
 import { displayed, localTime } from '../../meters.ts';
 import type { ConsumerView } from '../../views.ts';
 import { barChart } from '../chart.ts';

@@ -1,4 +1,4 @@
-import { type Content, html, type Markup } from '../../html.ts';
+import { type Content, html, type Markup } from '../../../../protocol/xml/html.ts';
 import { type DeviceView, SELF_TEST_PAUSE, type TechnicianView } from '../../views.ts';
 import { badge, card, facts, type Page, type Visit } from '../layout.ts';
 

@@ -1,10 +1,10 @@
 import { fromBerlin, toBerlin } from '../../../../base/berlin.ts';
 import { InputError } from '../../../../base/rejection.ts';
 import { DAY, formatInstant, parseInstant } from '../../../../base/time.ts';
+import { html, type Markup } from '../../../../protocol/xml/html.ts';
 import type { UsagePoint } from '../../../metering/consumer-data.ts';
 import type { Period } from '../../../metering/engine/outcome.ts';
 import { attachment, type HanResponse, notFound } from '../../exchange.ts';
-import { html, type Markup } from '../../html.ts';
 import { localTime, spansAtMost } from '../../meters.ts';
 import type { ConsumerView } from '../../views.ts';
 import { noProfiles, type Page, type Visit } from '../layout.ts';

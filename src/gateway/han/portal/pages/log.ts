@@ -1,5 +1,5 @@
+import { html, type Markup } from '../../../../protocol/xml/html.ts';
 import type { LogRecord } from '../../../audit/log-record.ts';
-import { html, type Markup } from '../../html.ts';
 import { type DeviceView, severityOf } from '../../views.ts';
 import type { Language } from '../language.ts';
 import { badge, empty, link, type Page, table } from '../layout.ts';

@@ -1,5 +1,5 @@
 import type { MeterValue } from '../../../../base/reading.ts';
-import { html, type Markup } from '../../html.ts';
+import { html, type Markup } from '../../../../protocol/xml/html.ts';
 import { meterIds } from '../../meters.ts';
 import type { ConsumerView } from '../../views.ts';
 import { type Counter, consumptionOf, countersOf } from '../consumption.ts';

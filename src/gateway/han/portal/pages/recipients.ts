@@ -1,6 +1,6 @@
 import { DAY } from '../../../../base/time.ts';
+import { type Content, html } from '../../../../protocol/xml/html.ts';
 import type { UsagePoint } from '../../../metering/consumer-data.ts';
-import { type Content, html } from '../../html.ts';
 import type { ConsumerView } from '../../views.ts';
 import type { Language } from '../language.ts';
 import { empty, facts, link, noProfiles, type Page, table, type Visit } from '../layout.ts';

@@ -1,6 +1,6 @@
+import { type Content, html, type Markup } from '../../../../protocol/xml/html.ts';
 import type { UsagePoint } from '../../../metering/consumer-data.ts';
 import { displayName } from '../../documents.ts';
-import { type Content, html, type Markup } from '../../html.ts';
 import { type Moment, momentsOf, shortObis } from '../../meters.ts';
 import type { ConsumerView } from '../../views.ts';
 import type { Language } from '../language.ts';
