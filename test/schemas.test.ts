@@ -26,10 +26,18 @@ test.each(features)('the published catalogue of %s events is current', async (fe
 test.each([
   ['site', siteSchema],
   ['profiles', profileFile],
-  ['exercise', exerciseSchema],
 ])('the published schema of %s files is current', (name, schema) =>
   published(z.toJSONSchema(schema, { io: 'input' }), `profiles/schema/${name}.schema.json`),
 );
+
+test('the published schema of exercise files is current', () => {
+  const override = ({ zodSchema, jsonSchema }) => {
+    if (zodSchema !== siteSchema) return;
+    for (const key of Object.keys(jsonSchema)) delete jsonSchema[key];
+    jsonSchema.$ref = 'site.schema.json';
+  };
+  return published(z.toJSONSchema(exerciseSchema, { io: 'input', override }), 'profiles/schema/exercise.schema.json');
+});
 
 test('no two events share a type, and an alarm never comes from a consumer log alone', async () => {
   const events = (await Promise.all(features.map(eventsOf))).flat();

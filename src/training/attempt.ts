@@ -1,9 +1,9 @@
 import { randomInt } from 'node:crypto';
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { writeWhole } from '../base/files.ts';
 import { seededRandom } from '../base/random.ts';
-import { causeOf, InputError, Rejection } from '../base/rejection.ts';
+import { causeOf, codeOf, InputError, Rejection } from '../base/rejection.ts';
 import { parseInstant } from '../base/time.ts';
 import { LabDirectory } from '../lab/directory.ts';
 import type { Lab } from '../lab/lab.ts';
@@ -19,6 +19,8 @@ import type { Text } from './text.ts';
 export const LAB_FOLDER = 'smgw-lab';
 /** Marks a workplace, whose lab the next attempt may delete. */
 export const WORKPLACE_MARK = '.smgw-exercise';
+
+const MOST_TRIES = 3;
 
 export interface AttemptOptions {
   /** The workplace: the exercise's files go here, and its lab into `smgw-lab` below it. */
@@ -55,7 +57,18 @@ export function causeFor({ id, causes }: Exercise, seed: number): Cause | undefi
 }
 
 /** Builds the starting world afresh. To reset, stop and start again with the same seed. */
-export async function startAttempt(written: Exercise, options: AttemptOptions): Promise<Attempt> {
+export async function startAttempt(exercise: Exercise, options: AttemptOptions): Promise<Attempt> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await build(exercise, options);
+    } catch (error) {
+      // Another program may take a port between its choice and its use.
+      if (codeOf(error) !== 'network.listen' || tries === MOST_TRIES) throw error;
+    }
+  }
+}
+
+async function build(written: Exercise, options: AttemptOptions): Promise<Attempt> {
   const { seed = randomInt(1, 1_000_000), tapped } = options;
   const workplace = resolve(options.dir);
   const { site, start } = written.world;
@@ -66,6 +79,7 @@ export async function startAttempt(written: Exercise, options: AttemptOptions): 
     await lab.start();
     const exercise = withPlaceholdersFilled(written, lab);
     const cause = causeFor(exercise, seed);
+    keepEditedFiles(written, exercise, workplace);
     await buildWorld(lab, exercise, cause, workplace);
     lab.publish();
     const began = lab.clock.now();
@@ -100,6 +114,15 @@ async function buildWorld(lab: Lab, exercise: Exercise, cause: Cause | undefined
       });
       await lab.clock.settle();
     }
+  }
+}
+
+/** A file with placeholders differs in every lab, so a difference there is not the trainee's work. */
+function keepEditedFiles(written: Exercise, filled: Exercise, workplace: string): void {
+  for (const [name, content] of Object.entries(filled.files)) {
+    const file = join(workplace, name);
+    if (content !== written.files[name] || !existsSync(file)) continue;
+    if (readFileSync(file, 'utf8') !== content) renameSync(file, `${file}.bak`);
   }
 }
 

@@ -45,9 +45,12 @@ test('a trainee works through an exercise from a second terminal, and the progre
 
   await type('admin settings lockoutThreshold=3');
   writeFileSync(join(workplace, 'notes.txt'), 'mine');
+  writeFileSync(join(workplace, 'rules.txt'), 'edited');
   await type('train reset');
   expect((await type('train check')).status).toBe(1);
   expect(readFileSync(join(workplace, 'notes.txt'), 'utf8')).toBe('mine');
+  expect(readFileSync(join(workplace, 'rules.txt'), 'utf8')).toBe('Three tries.\n');
+  expect(readFileSync(join(workplace, 'rules.txt.bak'), 'utf8')).toBe('edited');
 
   await type('admin settings lockoutThreshold=3');
   expect(await type('train check')).toMatchObject({ status: 0, stdout: expect.stringContaining('Well done.') });

@@ -26,7 +26,7 @@ const ENGLISH = {
   success: 'Passed.',
   failure: (open: number, all: number): string => `Not yet: ${open} of ${all} goals open.`,
   write: (file: string): string => `Save as ${file}:`,
-  wasReset: 'The lab is back at its start. Your own files are still there.',
+  wasReset: 'The lab is back at its start. Your own files are still there, and those you edited end in .bak.',
   stopped: 'The exercise has ended. Your progress is kept.',
 };
 
@@ -56,7 +56,7 @@ const GERMAN: typeof ENGLISH = {
   success: 'Bestanden.',
   failure: (open, all) => `Noch nicht: ${open} von ${all} Zielen offen.`,
   write: (file) => `Speichern Sie als ${file}:`,
-  wasReset: 'Das Labor steht wieder am Anfang. Ihre eigenen Dateien sind noch da.',
+  wasReset: 'Das Labor steht wieder am Anfang. Ihre eigenen Dateien sind noch da; bearbeitete enden auf .bak.',
   stopped: 'Die Übung ist beendet. Ihr Fortschritt bleibt erhalten.',
 };
 

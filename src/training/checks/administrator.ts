@@ -14,7 +14,7 @@ import type { ProfileKind } from '../../protocol/profiles/profile.ts';
 import { fits } from './pattern.ts';
 import type { CheckOf, QUESTIONS } from './schema.ts';
 
-// What the administrator can learn over the MANAGEMENT channel.
+// What the administrator can learn over the MANAGEMENT channel, and from its own records.
 
 const ANSWERS: Readonly<Record<(typeof QUESTIONS)[number], (lab: Lab) => unknown>> = {
   status: (lab) => ask(lab, readStatus, {}),
@@ -23,6 +23,7 @@ const ANSWERS: Readonly<Record<(typeof QUESTIONS)[number], (lab: Lab) => unknown
   channels: (lab) => ask(lab, listChannels, {}),
   firmware: (lab) => ask(lab, readFirmware, {}),
   'certified-products': (lab) => ({ products: lab.upgrades.products.list() }),
+  inventory: ({ commissioning }) => ({ devices: commissioning.inventory(), duties: commissioning.duties() }),
 };
 
 export async function answerFits(lab: Lab, { to, has }: CheckOf<'answer'>): Promise<boolean> {

@@ -4,7 +4,15 @@ import { deviceId, duration, instant, label, obis } from '../../protocol/profile
 import { PROFILE_KINDS } from '../../protocol/profiles/profile.ts';
 import { text } from '../text.ts';
 
-export const QUESTIONS = ['status', 'self-test', 'bus', 'channels', 'firmware', 'certified-products'] as const;
+export const QUESTIONS = [
+  'status',
+  'self-test',
+  'bus',
+  'channels',
+  'firmware',
+  'certified-products',
+  'inventory',
+] as const;
 
 const pattern = z
   .record(z.string(), z.unknown())
