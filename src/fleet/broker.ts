@@ -1,6 +1,6 @@
 import { connect, ErrorWithReasonCode, type IClientOptions, type MqttClient } from 'mqtt';
 import { formatAddress, LOOPBACK } from '../base/address.ts';
-import { after, systemClock } from '../base/clock.ts';
+import { after, sleep, systemClock } from '../base/clock.ts';
 import { causeOf, InputError, Rejection } from '../base/rejection.ts';
 import { socketNetwork } from '../base/sockets.ts';
 import { formatDuration, SECOND } from '../base/time.ts';
@@ -8,11 +8,13 @@ import { embeddedBroker } from '../peers/emt/broker.ts';
 
 /** Where the shards on one machine meet, unless they are given a broker. */
 export const DEFAULT_BROKER_PORT = 7300;
+/** Milliseconds for the last totals to reach those who listen. */
+const LAST_WORDS = 100;
 
 export function parseBrokerUrl(text: string): string {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.hostname && /^mqtts?:$/.test(url.protocol)) return url.href;
-  throw new InputError('fleet.broker', 'Write it like mqtt://127.0.0.1:1883 or mqtts://user:password@host');
+  throw new InputError('fleet.broker', 'a broker is written like mqtt://127.0.0.1:1883 or mqtts://user:password@host');
 }
 
 export function loopbackBroker(port: number): string {
@@ -36,7 +38,12 @@ export async function hostBroker(port: number): Promise<{ readonly url: string; 
         .pipe(inside)
         .pipe(connection);
     });
-    return { url: loopbackBroker(listener.address.port), close: () => listener.close().then(broker.close) };
+    const close = async (): Promise<void> => {
+      await sleep(systemClock, LAST_WORDS);
+      await listener.close();
+      await broker.close();
+    };
+    return { url: loopbackBroker(listener.address.port), close };
   } catch (error) {
     await broker.close();
     throw error;

@@ -7,6 +7,9 @@ import { Signal } from '../base/signal.ts';
 import { addUp, type Figures, ownUsage } from './figures.ts';
 import type { Assignment, News, Order } from './worker/messages.ts';
 
+/** By itself V8 lets the heap grow to four times what is alive before it collects. */
+const HEAP_GROWTH = '--heap-growing-percent=25';
+
 /** The worker processes of a shard. They end when this process does, however it ends. */
 export class Crew {
   readonly news: Signal<News> = new Signal();
@@ -76,5 +79,5 @@ function forkWorker(): ChildProcess {
   const fromSource = extension === '.ts';
   const loader = fromSource ? ['--import', pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href] : [];
   const main = fileURLToPath(new URL(`./worker/main${extension}`, import.meta.url));
-  return fork(main, { execArgv: loader, stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+  return fork(main, { execArgv: [...loader, HEAP_GROWTH], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
 }

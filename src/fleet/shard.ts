@@ -1,5 +1,4 @@
-import { rmSync } from 'node:fs';
-import { type Address, formatAddress } from '../base/address.ts';
+import type { Address } from '../base/address.ts';
 import { every, systemClock } from '../base/clock.ts';
 import type { Speed } from '../base/lab-clock.ts';
 import { attempt, causeOf, InputError, Rejection } from '../base/rejection.ts';
@@ -13,23 +12,12 @@ import { Crew } from './crew.ts';
 import type { FleetDirectory } from './directory.ts';
 import { Exchange, type Message } from './exchange.ts';
 import type { Figures } from './figures.ts';
-import { GatewayList, LIST_FILE } from './gateway-list.ts';
-import { serveMetrics } from './metrics.ts';
+import { type Audience, publish } from './outlets.ts';
 import { requireTrusted } from './outside-peers.ts';
 import { hasOwn, loadPlan, type Plan, requireUnchanged, type Settings, savePlan, settingsFrom } from './plan.ts';
 import { Roll } from './roll.ts';
 import { partOf, shardRange } from './roster.ts';
 import type { Run } from './worker/messages.ts';
-
-/** There while the shard runs. */
-export const INFO_FILE = 'fleet.json';
-
-export interface FleetInfo {
-  readonly name: string;
-  readonly broker: string;
-  readonly metrics: string;
-  readonly gatewayList: string;
-}
 
 export interface ShardOptions {
   readonly directory: FleetDirectory;
@@ -54,11 +42,11 @@ export interface RunOptions {
   readonly firmware?: Buffer;
 }
 
-export interface Audience {
-  note(text: string): void;
-  ready(info: FleetInfo): void;
-  /** `run` is absent while only keys are made. */
-  progress(figures: Figures, run: Run | undefined): void;
+export interface Outcome {
+  readonly seat: Seat;
+  readonly figures: Figures;
+  /** Of all shards, if this is the first and has seen them all end. */
+  readonly totals?: Figures;
 }
 
 /** One machine's or container's share of a fleet: its workers, and its voice on the broker. */
@@ -77,7 +65,7 @@ export class Shard {
     this.#stop.abort();
   }
 
-  async run(): Promise<{ readonly seat: Seat; readonly figures: Figures }> {
+  async run(): Promise<Outcome> {
     try {
       return await this.#run();
     } finally {
@@ -85,7 +73,7 @@ export class Shard {
     }
   }
 
-  async #run(): Promise<{ seat: Seat; figures: Figures }> {
+  async #run(): Promise<Outcome> {
     const { directory, name, patience, broker } = this.#options;
     const known = loadSeat(directory);
     const place = this.#place(known);
@@ -113,7 +101,7 @@ export class Shard {
 
     const figures = await this.#work(exchange, { seat, run, workers, url });
     if (roll) await this.#outlast(exchange, roll);
-    return { seat, figures };
+    return { seat, figures, totals: roll?.isWithout('absent', 'lost', 'running') ? roll.totals() : undefined };
   }
 
   #place(known: Seat | undefined): { shard: number; shards: number; gateways: number | undefined } {
@@ -159,7 +147,7 @@ export class Shard {
     job: { seat: Seat; run: Run | undefined; workers: number; url: string },
   ): Promise<Figures> {
     const { seat, run, workers, url } = job;
-    const { directory } = this.#options;
+    const { directory, name } = this.#options;
     const range = shardRange(seat);
     const crew = new Crew(
       Array.from({ length: workers }, (_, index) => ({
@@ -177,7 +165,8 @@ export class Shard {
     );
     this.#stop.signal.addEventListener('abort', () => crew.stop());
     if (this.#stop.signal.aborted) crew.stop();
-    await this.#follow(crew, range.to - range.from, workers, url);
+    const outlets = { directory, name, broker: withoutLogin(url), metrics: this.#options.run?.metrics, workers };
+    this.#cleanUps.push(await publish(crew, outlets, this.#audience));
     if (run) await this.#obey(exchange, crew, seat, run.plan);
 
     const { id: fleet, founded, shard, shards } = seat;
@@ -199,30 +188,6 @@ export class Shard {
       );
     });
     return last.figures;
-  }
-
-  /** Passes on what the workers say: to the gateway list, to `fleet.json` and to the user. */
-  async #follow(crew: Crew, gateways: number, workers: number, url: string): Promise<void> {
-    const { directory, name, run } = this.#options;
-    const list = new GatewayList(directory, gateways);
-    const troubles = new Set<string>();
-    this.#cleanUps.push(() => list.flush());
-    const metrics = run && (await serveMetrics(run.metrics, () => crew.figures()));
-    this.#cleanUps.push(() => metrics?.close());
-    let ready = 0;
-    crew.news.on((news) => {
-      if (news.kind === 'listed') list.take(news.listings);
-      if (news.kind === 'trouble' && troubles.size < troubles.add(news.code).size) {
-        this.#audience.note(`First ${news.code}: ${news.text}`);
-      }
-      if (news.kind !== 'ready' || ++ready < workers || !metrics) return;
-      const address = `http://${formatAddress(metrics.address)}/metrics`;
-      const info = { name, broker: withoutLogin(url), metrics: address, gatewayList: LIST_FILE };
-      list.flush();
-      directory.save(INFO_FILE, info);
-      this.#cleanUps.push(() => rmSync(directory.file(INFO_FILE), { force: true }));
-      this.#audience.ready(info);
-    });
   }
 
   async #obey(exchange: Exchange, crew: Crew, seat: Seat, plan: Plan): Promise<void> {

@@ -25,7 +25,7 @@ export function define(command: Command, terminal: Terminal): void {
   addShardFlags(command.command('init'))
     .description("make the fleet's PKI, its gateways' keys and the gateway list, and start nothing")
     .addHelpText('after', examples('smgw fleet init --dir fleet --gateways 500'))
-    .action((flags: ShardFlags) => initFleet(flags, terminal));
+    .action((_flags, init: Command) => initFleet(init.optsWithGlobals<ShardFlags>(), terminal));
 
   defineControl(command, terminal);
 }

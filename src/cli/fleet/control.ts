@@ -6,8 +6,8 @@ import { parseBrokerUrl, withoutLogin } from '../../fleet/broker.ts';
 import { FleetDirectory } from '../../fleet/directory.ts';
 import { Exchange } from '../../fleet/exchange.ts';
 import { summaryOf } from '../../fleet/figures.ts';
+import { type FleetInfo, INFO_FILE } from '../../fleet/outlets.ts';
 import { Roll } from '../../fleet/roll.ts';
-import { type FleetInfo, INFO_FILE } from '../../fleet/shard.ts';
 import { decodeImage, MAX_IMAGE_BYTES } from '../../protocol/firmware/image.ts';
 import { examples } from '../options.ts';
 import type { Terminal } from '../terminal.ts';
@@ -31,6 +31,7 @@ export function defineControl(parent: Command, terminal: Terminal): void {
     addBrokerFlags(parent.command(name), 'that of the fleet in --dir')
       .option('--dir <dir>', 'of a running shard')
       .description(description)
+      .hook('preAction', (own) => void Object.assign(own.opts(), own.optsWithGlobals()))
       .addHelpText('after', examples(example));
   const confirm = ({ json }: MeetingFlags, text: string): void =>
     json ? terminal.json({ ok: true }) : terminal.print(text);

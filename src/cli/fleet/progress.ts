@@ -2,7 +2,7 @@ import { Presets, SingleBar } from 'cli-progress';
 import { stopwatch } from '../../base/clock.ts';
 import { SECOND } from '../../base/time.ts';
 import type { Figures } from '../../fleet/figures.ts';
-import type { Audience, FleetInfo } from '../../fleet/shard.ts';
+import type { Audience, FleetInfo } from '../../fleet/outlets.ts';
 import type { Run } from '../../fleet/worker/messages.ts';
 import type { Terminal } from '../terminal.ts';
 import { describeProgress } from './text.ts';
