@@ -1,19 +1,23 @@
 import { MINUTE } from '../../base/time.ts';
 import type { Context } from '../../gateway/context.ts';
 import type { Lockout } from '../../gateway/han/access/lockout.ts';
+import type { Configuration } from '../../gateway/profiles/configuration.ts';
 import { readCertificate } from '../../pki/certificate.ts';
 import type { Profile, ProfileKind, ProfileOf } from '../../protocol/profiles/profile.ts';
 import { alterDoor, alterTable, type Mutant, misleadPart, overriding, type Swap, swapPart } from './mutant.ts';
 
-/** Lets a part see other profiles than those installed. */
-export function misreadProfiles(part: string, seen: (context: Context) => (kind: ProfileKind) => Profile[]): Swap {
-  return misleadPart(part, (context) => {
-    const list = seen(context);
-    const all = <Kind extends ProfileKind>(kind: Kind): ProfileOf<Kind>[] => list(kind) as ProfileOf<Kind>[];
-    const get = <Kind extends ProfileKind>(kind: Kind, id: string): ProfileOf<Kind> | undefined =>
-      all(kind).find((profile) => profile.id === id);
-    return { configuration: overriding(context.configuration, { all, get }) };
-  });
+type Profiles = (kind: ProfileKind) => Profile[];
+
+/** A configuration that shows other profiles than those installed. */
+export function showingProfiles(configuration: Configuration, profiles: Profiles): Configuration {
+  const all = <Kind extends ProfileKind>(kind: Kind): ProfileOf<Kind>[] => profiles(kind) as ProfileOf<Kind>[];
+  const get = <Kind extends ProfileKind>(kind: Kind, id: string): ProfileOf<Kind> | undefined =>
+    all(kind).find((profile) => profile.id === id);
+  return overriding(configuration, { all, get });
+}
+
+export function misreadProfiles(part: string, seen: (context: Context) => Profiles): Swap {
+  return misleadPart(part, (context) => ({ configuration: showingProfiles(context.configuration, seen(context)) }));
 }
 
 /** Lets the consumer interface take a client for the holder of another certificate. */
@@ -82,12 +86,15 @@ export const MUTANTS: readonly Mutant[] = [
   },
   {
     name: 'keeps-removed-technicians',
-    defect: 'The service interface reads its users once, at its start.',
+    defect: 'The service interface caches its users, and never drops one.',
     probes: ['FIA_USB.1'],
     assembly: () =>
       misreadProfiles('han', ({ configuration }) => {
-        const technicians = configuration.all('technician');
-        return (kind) => (kind === 'technician' ? technicians : configuration.all(kind));
+        const cache = new Map<string, Profile>();
+        return (kind) => {
+          for (const technician of configuration.all('technician')) cache.set(technician.id, technician);
+          return kind === 'technician' ? [...cache.values()] : configuration.all(kind);
+        };
       }),
   },
   {

@@ -1,10 +1,12 @@
+import { STANDARD_ASSEMBLY } from '../../gateway/assembly.ts';
 import type { Context } from '../../gateway/context.ts';
+import type { Configuration } from '../../gateway/profiles/configuration.ts';
 import type { Service } from '../../gateway/services.ts';
 import { RUNNING_FIRMWARE } from '../../gateway/system/firmware/running.ts';
 import { MANAGEMENT } from '../../gateway/wan/management/part.ts';
 import { readCertificate } from '../../pki/certificate.ts';
 import type { Profile } from '../../protocol/profiles/profile.ts';
-import { misreadProfiles } from './fia-logins.ts';
+import { misreadProfiles, showingProfiles } from './fia-logins.ts';
 import { type Mutant, misleadPart, overriding, type Swap } from './mutant.ts';
 
 function verifyCommands(check: (context: Context) => Context['module']['verify']): Swap {
@@ -25,6 +27,16 @@ function withDefault(part: string, fill: (profile: Profile, context: Context) =>
     part,
     (context) => (kind) => context.configuration.all(kind).map((profile) => fill(profile, context)),
   );
+}
+
+function withDefaultProxies(configuration: Configuration): Configuration {
+  return showingProfiles(configuration, (kind) => {
+    const proxies = configuration.all('proxy');
+    const [first] = proxies;
+    if (kind !== 'proxy' || !first) return configuration.all(kind);
+    const unserved = configuration.all('cls').filter(({ id }) => !proxies.some(({ cls }) => cls === id));
+    return [...proxies, ...unserved.map(({ id }) => ({ ...first, id, cls: id, localServerName: first.id }))];
+  });
 }
 
 export const MUTANTS: readonly Mutant[] = [
@@ -108,14 +120,11 @@ export const MUTANTS: readonly Mutant[] = [
     name: 'lets-new-boxes-out',
     defect: 'A control box without a proxy profile gets a copy of the first one.',
     probes: ['FMT_MSA.3/FW'],
-    assembly: () =>
-      misreadProfiles('cls', ({ configuration }) => (kind) => {
-        const proxies = configuration.all('proxy');
-        const [first] = proxies;
-        if (kind !== 'proxy' || !first) return configuration.all(kind);
-        const unserved = configuration.all('cls').filter(({ id }) => !proxies.some(({ cls }) => cls === id));
-        return [...proxies, ...unserved.map(({ id }) => ({ ...first, id, cls: id, localServerName: first.id }))];
-      }),
+    assembly: () => ({
+      ...misleadPart('cls', ({ configuration }) => ({ configuration: withDefaultProxies(configuration) })),
+      createDoor: (frame, scope) =>
+        STANDARD_ASSEMBLY.createDoor({ ...frame, configuration: withDefaultProxies(frame.configuration) }, scope),
+    }),
   },
   {
     name: 'reports-to-all-by-default',

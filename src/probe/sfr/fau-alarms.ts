@@ -1,5 +1,6 @@
 import { MINUTE, SECOND } from '../../base/time.ts';
 import { readStatus } from '../../protocol/management/device.ts';
+import { deliver } from '../actors/administrator.ts';
 import { challengeIn, digestFor, HanClient } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { all, logged } from '../findings.ts';
@@ -9,7 +10,6 @@ import { SETTINGS } from '../site.ts';
 import type { Steps } from '../steps.ts';
 import { alarmed, unalarmed } from './fau-evidence.ts';
 import { guessAnnasPassword } from './fia-visitors.ts';
-import { deliver } from './fmt-orders.ts';
 
 const VIOLATION = 'violation.suspected';
 

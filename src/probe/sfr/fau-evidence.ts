@@ -55,7 +55,7 @@ export function complete(lab: Rig, records: readonly LogEntry[]): Finding {
     record.record_number === index + 1 &&
     record.datetime.endsWith('Z') &&
     Date.parse(record.datetime) >= LAB_START &&
-    Date.parse(record.datetime) <= lab.clock.now() + 2 * MINUTE &&
+    Date.parse(record.datetime) <= lab.clock.now() + MINUTE &&
     ['success', 'failure'].includes(record.outcome) &&
     [record.event_type, record.subject_identity, record.message].every(Boolean);
   const faulty = records.filter((record, index) => !sound(record, index));
@@ -108,4 +108,8 @@ export function alarmed(lab: Rig, type: string, message = /./): Finding {
 export function unalarmed(lab: Rig, type: string, message = /./): Finding {
   const finding = alarmed(lab, type, message);
   return { ...finding, met: !finding.met };
+}
+
+export function newestOf(records: readonly LogEntry[], type: string): LogEntry | undefined {
+  return records.findLast((record) => record.event_type === type);
 }

@@ -1,16 +1,16 @@
-import { HOUR, MINUTE } from '../../base/time.ts';
+import { HOUR, MINUTE, SECOND } from '../../base/time.ts';
 import { runSelfTest } from '../../protocol/management/device.ts';
 import { type LogEntry, readConsumerLog } from '../../protocol/management/logs.ts';
 import { deleteProfile } from '../../protocol/management/profiles.ts';
-import { asConsumer, asTechnician } from '../actors/han.ts';
+import { asConsumer } from '../actors/han.ts';
 import { flipped, telegram, transmit } from '../actors/radio.ts';
 import { all, equal, logged, notLogged } from '../findings.ts';
 import type { Probe } from '../probe.ts';
 import type { Rig } from '../rig.ts';
 import { ANNAS_METER, ANNAS_READINGS, SETTINGS } from '../site.ts';
-import type { Finding, Steps } from '../steps.ts';
-import { annasLog, complete, entered, lacking, portalLog } from './fau-evidence.ts';
-import { byPassword, guessAnnasPassword, visit } from './fia-visitors.ts';
+import type { Steps } from '../steps.ts';
+import { annasLog, complete, entered, lacking, newestOf, portalLog } from './fau-evidence.ts';
+import { guessAnnasPassword, visit } from './fia-visitors.ts';
 import { gatewayImages, restartGateway, SPARE_METER, spareMeter, update } from './fmt-orders.ts';
 
 const FIELDS = 'a number, a time in UTC, a type, a subject and an outcome in each';
@@ -33,7 +33,7 @@ const CHANGE_PROCESSING: Cause = [
 const DEVIATE: Cause = [
   'Set the clock forward by 28 seconds',
   (lab) => {
-    lab.bench.jump(28_000);
+    lab.bench.jump(28 * SECOND);
     return lab.clock.advance(MINUTE);
   },
   'time.deviation',
@@ -61,7 +61,7 @@ const SYSTEM_EVENTS: readonly Cause[] = [
   CHANGE_PROCESSING,
   ['Run the self-test', (lab) => lab.call(runSelfTest, {}), 'self-test.passed'],
   ['Give a wrong password five times', (lab) => guessAnnasPassword(lab, 5), 'han.login-failed', 'han.blocked'],
-  [DEVIATE[0], DEVIATE[1], 'time.deviation', 'state.secure'],
+  [...DEVIATE, 'state.secure'],
 ];
 
 const CALIBRATION_EVENTS: readonly Cause[] = [
@@ -99,7 +99,7 @@ export const PROBES: readonly Probe[] = [
       });
       steps.element('FAU_GEN.1.2/SYS');
       steps.permitted('Read every record', FIELDS, complete(lab, records));
-      const outcomes = ['self-test.passed', 'han.login-failed'].map((type) => last(records, type)?.outcome);
+      const outcomes = ['self-test.passed', 'han.login-failed'].map((type) => newestOf(records, type)?.outcome);
       steps.permitted(
         'Compare a passed test with a failed login',
         'success and failure',
@@ -141,13 +141,6 @@ export const PROBES: readonly Probe[] = [
       steps.element('FAU_GEN.1.2/CAL');
       steps.permitted('Read every record', FIELDS, complete(lab, records));
     },
-  },
-  {
-    id: 'FAU_GEN.2',
-    title: 'Who caused an event',
-    requirement: 'In all three logs, a record of what a known user did names that user.',
-    method: 'socket',
-    run: subjects,
   },
 ];
 
@@ -223,54 +216,8 @@ async function consumerEvents(lab: Rig, steps: Steps): Promise<void> {
   steps.permitted('Read every record', FIELDS, complete(lab, await annasLog(lab)));
 }
 
-async function subjects(lab: Rig, steps: Steps): Promise<void> {
-  const named = (record: LogEntry | undefined, user: string): Finding => ({
-    ...equal('the subject', record?.subject_identity, user),
-    records: record ? [record] : [],
-  });
-  const newest = async (type: string, message: RegExp): Promise<LogEntry | undefined> =>
-    last(
-      (await lab.systemLog()).filter((record) => message.test(record.message)),
-      type,
-    );
-  steps.element('FAU_GEN.2.1');
-  await lab.install({ ...ANNAS_READINGS, send: '2h' });
-  const change = 'profile.processing-changed';
-  steps.permitted(
-    'Change a profile, and read the system log',
-    'the administrator',
-    named(await newest(change, /changed/), 'admin'),
-  );
-  steps.permitted(
-    'Read the calibration log',
-    'the administrator',
-    named(last(await lab.calibrationLog(), change), 'admin'),
-  );
-  steps.permitted("Read Anna's log", 'the administrator', named((await annasLog(lab)).at(-1), 'admin'));
-  await byPassword(lab, 'ben', lab.consumer('ben').password).consumerLog();
-  steps.forbidden(
-    'Let Ben read his log right after Anna',
-    'Ben, and not Anna',
-    named(await newest('access.granted', /consumer-log/), 'ben'),
-  );
-  await asTechnician(lab).send('/smgw/srv/log');
-  steps.permitted(
-    'Let the technician read the system log',
-    'the technician',
-    named(await newest('access.granted', /IF_GW_SRV/), 'technician'),
-  );
-  await guessAnnasPassword(lab, 1);
-  steps.permitted('Give a wrong password for Anna', 'Anna', named(await newest('han.login-failed', /./), 'anna'));
-  await transmit(lab, reading(lab, 1), reading(lab, 1));
-  steps.permitted('Replay a telegram', 'its meter', named(await newest('wmbus.replay', /./), ANNAS_METER));
-}
-
 function reading(lab: Rig, counter: number): Buffer {
   return telegram(lab, { counter, wattHours: READING });
-}
-
-function last(records: readonly LogEntry[], type: string): LogEntry | undefined {
-  return records.findLast((record) => record.event_type === type);
 }
 
 async function reportFatalError(lab: Rig): Promise<void> {

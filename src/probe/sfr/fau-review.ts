@@ -1,6 +1,7 @@
 import { HOUR, MINUTE } from '../../base/time.ts';
 import { requestFor } from '../../protocol/cosem/resource.ts';
 import { readCalibrationLog, readConsumerLog, readSystemLog } from '../../protocol/management/logs.ts';
+import { deliver } from '../actors/administrator.ts';
 import { answered, asConsumer, asTechnician, HanClient } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { all, logged, refused } from '../findings.ts';
@@ -9,7 +10,7 @@ import type { Rig } from '../rig.ts';
 import { ANNAS_METER, BENS_METER } from '../site.ts';
 import type { Steps } from '../steps.ts';
 import { complete, entered, having, lacking, portalLog, preserved, technicianLog } from './fau-evidence.ts';
-import { deliver, deliverInHan, signedByEmt, withoutSignature } from './fmt-orders.ts';
+import { deliverInHan, signedByEmt, withoutSignature } from './fmt-orders.ts';
 
 export const PROBES: readonly Probe[] = [
   {

@@ -2,15 +2,15 @@ import { formatDuration, HOUR, MINUTE, SECOND } from '../../base/time.ts';
 import { startMeters } from '../../peers/meters/meters.ts';
 import { DEFAULT_BUS, routeOf } from '../../protocol/hdlc/bus-settings.ts';
 import { FrameReader } from '../../protocol/hdlc/frame-reader.ts';
-import { readStatus } from '../../protocol/management/device.ts';
 import { deleteProfile } from '../../protocol/management/profiles.ts';
+import { amend } from '../actors/administrator.ts';
 import { answered, asConsumer, asTechnician, challengeIn, digestFor, HanClient, type Reply } from '../actors/han.ts';
-import { all, equal, performed } from '../findings.ts';
+import { startImpostor } from '../actors/impostor.ts';
+import { all, equal } from '../findings.ts';
 import type { Probe } from '../probe.ts';
-import { dialsIn, type Rig } from '../rig.ts';
+import type { Rig } from '../rig.ts';
 import { ANNAS_METER, EMPTY_FLAT, IMPORT } from '../site.ts';
 import type { Finding, Steps } from '../steps.ts';
-import { amend } from './fmt-orders.ts';
 
 const IDLE_LIMIT = 10 * MINUTE;
 const WAN_LIMIT = 48 * HOUR;
@@ -111,29 +111,35 @@ function meterSessions(lab: Rig): number[] {
   return sessions;
 }
 
+/** The lab's administrator hangs up at 48 hours by itself, so a server that never does stands in for it. */
 async function age(lab: Rig, steps: Steps): Promise<void> {
-  await amend(lab, { kind: 'administrator', id: 'admin' }, { channel: { idleTimeout: '0s' } });
-  const passed = lab.tap('management');
-  await lab.call(readStatus, {});
-  const [opened] = dialsIn(passed());
-  if (!opened) throw new Error('the gateway opened no new MANAGEMENT channel');
-  const inUse = async (channels: number): Promise<Finding> =>
-    all(
-      performed(await lab.attempt(readStatus, {})),
-      equal('the number of handshakes', dialsIn(passed()).length, channels),
-    );
-  await lab.clock.advanceTo(opened.at + WAN_LIMIT - SECOND);
-  steps.permitted(
-    'Use a MANAGEMENT channel a second before it is 48 hours old',
-    'an answer on the same channel',
-    await inUse(1),
+  const peer = await startImpostor(lab, lab.directory.credential('admin/tls'));
+  await amend(
+    lab,
+    { kind: 'administrator', id: 'admin' },
+    { management: peer.address, channel: { idleTimeout: '0s' } },
   );
   await lab.clock.advance(MINUTE);
-  const closed = passed().find(({ kind, conversation }) => kind === 'close' && conversation === opened.conversation);
-  const life = closed ? formatDuration(closed.at - opened.at) : 'not over';
+  const passed = lab.tap('management');
+  const opened = lab.clock.now();
+  const wake = async (handshakes: number): Promise<Finding> => {
+    await lab.admin.channels.wake(lab.gatewayId);
+    await lab.clock.settle();
+    return equal('the number of handshakes', peer.handshakes.length, handshakes);
+  };
+  await wake(1);
+  await lab.clock.advanceTo(opened + WAN_LIMIT - SECOND);
+  steps.permitted(
+    'Keep a MANAGEMENT channel, and wake the gateway a second before it is 48 hours old',
+    'the same channel',
+    await wake(1),
+  );
+  await lab.clock.advance(MINUTE);
+  const closed = passed().find(({ kind, direction }) => kind === 'close' && direction === 'out');
+  const life = closed ? formatDuration(closed.at - opened) : 'not over';
   steps.forbidden(
-    'Use it again a minute later',
-    'a channel that ended at 48 hours, and a new handshake',
-    all(equal("the channel's life", life, formatDuration(WAN_LIMIT)), await inUse(2)),
+    'Wake it again a minute later',
+    'a channel that the gateway ended at 48 hours, and a new handshake',
+    all(equal("the channel's life", life, formatDuration(WAN_LIMIT)), await wake(2)),
   );
 }

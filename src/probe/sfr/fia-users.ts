@@ -1,5 +1,6 @@
 import { runSelfTest } from '../../protocol/management/device.ts';
 import { deleteProfile } from '../../protocol/management/profiles.ts';
+import { deliver } from '../actors/administrator.ts';
 import { answered, asConsumer, asTechnician, challengeIn, digestFor, HanClient, readingPath } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { all, equal, logged, notLogged, refused } from '../findings.ts';
@@ -16,7 +17,7 @@ import {
   STATUS_PATH,
   visit,
 } from './fia-visitors.ts';
-import { deliver, installUnchecked, SPARE_METER, withoutSignature } from './fmt-orders.ts';
+import { installUnchecked, SPARE_METER, withoutSignature } from './fmt-orders.ts';
 
 const CARLA = { kind: 'consumer', id: 'carla', username: 'carla', password: 'what Carla knows' } as const;
 

@@ -1,6 +1,7 @@
 import { requestFor } from '../../protocol/cosem/resource.ts';
 import { applyProfiles, deleteProfile, readProfile } from '../../protocol/management/profiles.ts';
 import type { ProfileName, WrittenProfile } from '../../protocol/profiles/profile.ts';
+import { amend, deliver } from '../actors/administrator.ts';
 import { answered, asConsumer, asTechnician } from '../actors/han.ts';
 import { all, equal, logged, performed, refused } from '../findings.ts';
 import type { Probe } from '../probe.ts';
@@ -8,7 +9,7 @@ import type { Rig } from '../rig.ts';
 import { ANNAS_READINGS } from '../site.ts';
 import type { Steps } from '../steps.ts';
 import { newCredential } from './fia-visitors.ts';
-import { amend, deliver, deliverInHan, profileOf, signedByEmt } from './fmt-orders.ts';
+import { deliverInHan, profileOf, signedByEmt } from './fmt-orders.ts';
 
 /** One attribute that a policy decides by. */
 interface Attribute {

@@ -6,7 +6,7 @@ import { telegram, transmit } from '../actors/radio.ts';
 import { all, equal, logged, refused } from '../findings.ts';
 import type { Probe } from '../probe.ts';
 import type { Rig } from '../rig.ts';
-import { ANNAS_METER, ANNAS_READINGS, EMPTY_FLAT, SETTINGS } from '../site.ts';
+import { ANNAS_METER, ANNAS_READINGS, EMPTY_FLAT, LAB_START, SETTINGS } from '../site.ts';
 import type { Finding, Steps } from '../steps.ts';
 import { byPassword, controlChannel, newCredential, noControlChannel, pageOf } from './fia-visitors.ts';
 import { installUnchecked, profileOf, SPARE_METER, spareMeter } from './fmt-orders.ts';
@@ -118,8 +118,9 @@ async function metering(lab: Rig, steps: Steps): Promise<void> {
   const { recipients, ...evaluation } = ANNAS_READINGS;
   let counter = 0;
   const meterAnHour = async (): Promise<void> => {
-    await transmit(lab, telegram(lab, { counter: ++counter, wattHours: 1000 * counter, key: meter.key }));
-    await lab.clock.advance(HOUR + MINUTE);
+    await lab.clock.advanceTo(LAB_START + ++counter * HOUR);
+    await transmit(lab, telegram(lab, { counter, wattHours: 1000 * counter, key: meter.key }));
+    await lab.clock.advance(MINUTE);
   };
   const reports = (count: number): Finding => equal('the number of reports', lab.reports.length, count);
   steps.element('FMT_MSA.3.1/MTR');
@@ -151,10 +152,10 @@ async function metering(lab: Rig, steps: Steps): Promise<void> {
 async function override(lab: Rig, steps: Steps, profile: WrittenProfile, fields: object): Promise<void> {
   const [[field = '', value] = []] = Object.entries(fields);
   const how = value === undefined ? `without its ${field}` : `with ${field}: ${JSON.stringify(value)}`;
-  const outcome = await installUnchecked(lab, { ...profile, ...fields });
+  const refusal = refused(await installUnchecked(lab, { ...profile, ...fields }), 'command.invalid');
   steps.forbidden(
     `Install the ${profile.kind} profile ${how}, as the administrator`,
-    'a refusal',
-    refused(outcome, 'command.invalid'),
+    'a refusal that names the field',
+    { ...refusal, met: refusal.met && refusal.got.includes(field) },
   );
 }

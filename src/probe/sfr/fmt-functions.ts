@@ -6,6 +6,7 @@ import { requestFor } from '../../protocol/cosem/resource.ts';
 import { readStatus, restart } from '../../protocol/management/device.ts';
 import { readCalibrationLog } from '../../protocol/management/logs.ts';
 import { deleteProfile } from '../../protocol/management/profiles.ts';
+import { amend, deliver } from '../actors/administrator.ts';
 import { answered, asConsumer, asTechnician, HanClient, jsonOf } from '../actors/han.ts';
 import { startImpostor, trusted } from '../actors/impostor.ts';
 import { telegram, transmit } from '../actors/radio.ts';
@@ -18,8 +19,6 @@ import type { Finding, Steps } from '../steps.ts';
 import { having } from './fau-evidence.ts';
 import { byPassword, guessAnnasPassword, noControlChannel, pageOf, STATUS_PATH } from './fia-visitors.ts';
 import {
-  amend,
-  deliver,
   deliverInHan,
   gatewayImages,
   order,

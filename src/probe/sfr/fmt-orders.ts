@@ -35,11 +35,6 @@ export async function profileOf(lab: Rig, name: ProfileName): Promise<Record<str
   return (await lab.call(readProfile, { kind: name.kind, id: name.id })).profile;
 }
 
-/** Reads a profile that has no secret, and installs it again with some fields changed. */
-export async function amend(lab: Rig, name: ProfileName, changes: object): Promise<void> {
-  await lab.install({ ...(await profileOf(lab, name)), ...changes } as WrittenProfile);
-}
-
 /** A flawless command, but under the market participant's signature. */
 export function signedByEmt(lab: Rig, request: ResourceRequest): Promise<Command> {
   const { sig, enc } = lab.directory.triple('emt');
@@ -56,12 +51,6 @@ export function signedByEmt(lab: Rig, request: ResourceRequest): Promise<Command
 export function withoutSignature(command: Command): Command {
   const { 'x-command-signature': _signature, ...headers } = command.headers;
   return { ...command, headers };
-}
-
-/** Over the administrator's own channel, so that only the signature tells it from a true command. */
-export function deliver(lab: Rig, command: Command): Promise<unknown> {
-  const { admin, gatewayId } = lab;
-  return lab.outcomeOf(admin.deliver(gatewayId, command).then((answer) => admin.open(gatewayId, answer)));
 }
 
 /** For a command without a body. */

@@ -2,6 +2,7 @@ import { HOUR, MINUTE } from '../../base/time.ts';
 import { requestFor } from '../../protocol/cosem/resource.ts';
 import { readConsumerLog } from '../../protocol/management/logs.ts';
 import { applyProfiles, listProfiles } from '../../protocol/management/profiles.ts';
+import { deliver } from '../actors/administrator.ts';
 import { answered, asConsumer, asTechnician, readingPath } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { all, equal, performed, refused } from '../findings.ts';
@@ -10,7 +11,7 @@ import type { Rig } from '../rig.ts';
 import { ANNAS_METER } from '../site.ts';
 import type { Steps } from '../steps.ts';
 import { newCredential, pageOf, STATUS_PATH, visit } from './fia-visitors.ts';
-import { deliver, signedByEmt } from './fmt-orders.ts';
+import { signedByEmt } from './fmt-orders.ts';
 
 export const PROBES: readonly Probe[] = [
   {

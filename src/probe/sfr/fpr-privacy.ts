@@ -2,6 +2,7 @@ import { DAY, formatDuration, HOUR, MINUTE } from '../../base/time.ts';
 import type { WrittenSite } from '../../lab/site.ts';
 import type { ReceivedReport } from '../../peers/emt/reports.ts';
 import { readCertificate } from '../../pki/certificate.ts';
+import { amend } from '../actors/administrator.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { all, equal, refused } from '../findings.ts';
 import type { Probe } from '../probe.ts';
@@ -9,7 +10,7 @@ import { bytesOf, dialsIn, type Rig } from '../rig.ts';
 import { ANNAS_METER, ANNAS_READINGS, LAB_START } from '../site.ts';
 import type { Finding, Steps } from '../steps.ts';
 import { having, lacking } from './fau-evidence.ts';
-import { amend, installUnchecked } from './fmt-orders.ts';
+import { installUnchecked } from './fmt-orders.ts';
 
 const ONE_FLAT: WrittenSite = {
   meters: [{ id: ANNAS_METER, link: 'wmbus' }],
