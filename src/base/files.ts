@@ -1,7 +1,9 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, readSync, renameSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { causeOf, codeOf, InputError } from './rejection.ts';
+import { causeOf, codeOf, InputError, Rejection } from './rejection.ts';
 import { decodeText } from './text.ts';
+
+const NO_ROOM = ['ENOSPC', 'EDQUOT', 'EFBIG'];
 
 const READ_FAILURES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
@@ -39,14 +41,14 @@ export function readUserText(file: string, maxBytes: number): string {
 
 /** Replaces a file whole or not at all, readable by its owner only. `durable` also survives a power cut. */
 export function writeWhole(file: string, content: Uint8Array | string, { durable = false } = {}): void {
-  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
   const draft = `${file}.${process.pid}.draft`;
-  const descriptor = openSync(draft, 'w', 0o600);
   try {
-    writeFileSync(descriptor, content);
-    if (durable) fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
+    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    writeFileSync(draft, content, { mode: 0o600, flush: durable });
+  } catch (error) {
+    if (!NO_ROOM.includes(codeOf(error) ?? '')) throw error;
+    rmSync(draft, { force: true });
+    throw new Rejection('disk.full', 'the disk is full. Make room and start again', { position: { file } });
   }
   renameSync(draft, file);
 }

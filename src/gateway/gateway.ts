@@ -179,6 +179,8 @@ export class Gateway {
     const { core, scope } = this.#run;
     this.#run = undefined;
     try {
+      // The parts still have sockets to close, but what they write as they do must not outlast a power cut.
+      if (reason === undefined) core.store.abandon();
       await scope.close();
       if (reason !== undefined) await signOff(core, reason);
       this.#lastTotals = lifeTotals(core);

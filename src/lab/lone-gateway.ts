@@ -6,6 +6,7 @@ import { LabClock } from '../base/lab-clock.ts';
 import { InputError } from '../base/rejection.ts';
 import { socketNetwork } from '../base/sockets.ts';
 import { formatInstant, SECOND } from '../base/time.ts';
+import type { Assembly } from '../gateway/assembly.ts';
 import { Gateway } from '../gateway/gateway.ts';
 import { MAX_BODY_BYTES } from '../protocol/cosem/body.ts';
 import { Bench } from './bench/bench.ts';
@@ -24,6 +25,7 @@ export interface LoneGateway {
 export async function startLoneGateway(
   directory: LabDirectory,
   tell: (happening: Happening) => void,
+  assembly?: Partial<Assembly>,
 ): Promise<LoneGateway> {
   const cleanUps: (() => unknown)[] = [occupy(directory)];
   const close = async (): Promise<void> => {
@@ -38,7 +40,7 @@ export async function startLoneGateway(
     cleanUps.push(keepTime(directory, clock), () => clock.halt());
     const http = new HttpServer(MAX_BODY_BYTES);
     const board = boardFor(directory, { clock, network: socketNetwork(), http, durable: () => true });
-    const gateway = new Gateway(board);
+    const gateway = new Gateway(board, assembly);
     gateway.trace.on(({ record: { event_type: kind, message: text, outcome } }) =>
       announce({ party: 'gateway', kind, text, tone: outcome === 'failure' ? 'refusal' : 'detail' }),
     );

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 const SHARED_DATA = fileURLToPath(new URL('../../../shared/data/', import.meta.url));
 
 /** Skips the test with a reason; in CI, where everything is installed, a skip is a failure. */
-function missing(context, reason: string): never {
+export function missing(context, reason: string): never {
   if (process.env.CI === 'true') throw new Error(reason);
   return context.skip(reason);
 }

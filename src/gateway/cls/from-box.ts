@@ -27,6 +27,7 @@ export async function answerBox(context: Context, switchboard: Switchboard, conn
     const admission = admit(connection, (transport) => door.secure(transport, { endpoint: 'socks', judge }));
     caller = await within(clock, STEP_TIME, 'greeting and handshake', admission);
     box = judge(caller.session.peerCertificate ?? '');
+    door.keep(connection);
     context.authorise(
       { identity: box.id, role: 'cls', via: 'IF_GW_CLS' },
       { action: 'execute', object: 'control-channel' },

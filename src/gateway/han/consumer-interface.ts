@@ -28,6 +28,7 @@ export class ConsumerInterface {
   serve(request: HanRequest, caller: Caller): Promise<HanResponse> {
     return answer(request, async () => {
       const view = this.#options.viewOf(this.#login.identify(request, caller));
+      caller.loggedIn = true;
       const response = await this.#route(request, view);
       if (response.status === 307) {
         caller.redirected = { header: request.headers.authorization ?? '', to: String(response.headers?.location) };

@@ -1,3 +1,4 @@
+import type { HttpHandler } from '../../base/http-server.ts';
 import type { Connection } from '../../base/network.ts';
 import { attempt, Rejection } from '../../base/rejection.ts';
 import { formatDuration } from '../../base/time.ts';
@@ -20,6 +21,8 @@ import type { TechnicianView } from './views.ts';
 
 /** Closing an idle channel makes a certificate's holder prove it again (FIA_UAU.6). */
 const LIMITS = { idleTimeout: formatDuration(IDLE_LIMIT), maxSession: '48h' };
+/** A body is read before its sender has logged in. The largest that a client sends is a form of a few fields. */
+const MAX_BODY_BYTES = 16_384;
 
 /** Takes the connections of consumers and technicians through TLS to their interfaces. */
 export class Reception {
@@ -56,11 +59,13 @@ export class Reception {
       endpoint === 'consumer'
         ? this.#consumers.serve(request, caller)
         : serveTechnician(request, () => this.#technicianView(peerCertificate));
-    await this.#context.hardware.http.serve(channel.socket, async (request) => {
+    const handle: HttpHandler = async (request) => {
       channel.touch();
       const { status, headers = {}, body = '' } = await serve(hanRequest(request));
+      if (caller.loggedIn) this.#context.door.keep(connection);
       return { status, headers, body: Buffer.from(body) };
-    });
+    };
+    await this.#context.hardware.http.serve(channel.socket, handle, MAX_BODY_BYTES);
   }
 
   /** The door has logged a failed handshake. A consumer whose certificate is unknown may still have a password. */

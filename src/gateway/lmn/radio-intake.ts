@@ -31,10 +31,10 @@ export class RadioIntake {
     this.#counters = context.store.table('wmbus-counters');
   }
 
-  /** `frame` starts at the L field and has no link CRCs. */
-  take(frame: Buffer): void {
+  /** `frame` starts at the L field and has no link CRCs. Returns whether it gave a reading. */
+  take(frame: Buffer): boolean {
     let meterId: string | undefined;
-    const refusal = attempt(() => {
+    const outcome = attempt(() => {
       const part = readTelegram(frame);
       meterId = part.deviceId;
       const wanted = this.#profileOf(part) || this.#joiner.awaits(part);
@@ -42,8 +42,10 @@ export class RadioIntake {
       const profile = whole && this.#profileOf(whole);
       if (profile) this.#accept(whole, profile);
       else if (whole) this.#drop(whole);
+      return profile !== undefined;
     });
-    if (refusal instanceof Rejection) this.refuse(withCrcHint(refusal, frame), meterId);
+    if (outcome instanceof Rejection) this.refuse(withCrcHint(outcome, frame), meterId);
+    return outcome === true;
   }
 
   refuse(refusal: Rejection, meterId?: string): void {

@@ -16,19 +16,21 @@ export const radio: Part = {
   name: 'radio',
   async start(context) {
     const intake = new RadioIntake(context);
-    const takeLine = context.scope.guard((text: string) => {
+    const takeLine = context.scope.guard((text: string, from?: Connection) => {
       const line = attempt(() => parseLine(text));
       if (line instanceof Rejection) intake.refuse(line);
-      else if (line) intake.take(line.bytes);
+      else if (line && intake.take(line.bytes) && from) context.door.keep(from);
     });
-    await context.door.listen('wmbus', (connection) => readAtLimitedRate(context, connection, takeLine));
+    await context.door.listen('wmbus', (connection) =>
+      readAtLimitedRate(context, connection, (line) => takeLine(line, connection)),
+    );
     await subscribeToRadio(
       context,
       context.scope.guard((payload: Buffer) => {
         const text = payload.toString('latin1', 0, 16 * MAX_LINE_LENGTH);
         // Raw bytes always hold something unprintable, such as a BCD digit pair below 20 or the AFL's CI field.
         if (/[^\t\n\r -~]/.test(text)) intake.take(payload);
-        else text.split(/[\r\n]+/).forEach(takeLine);
+        else for (const line of text.split(/[\r\n]+/)) takeLine(line);
       }),
     );
   },

@@ -2,6 +2,7 @@ import type { Duplex } from 'node:stream';
 import { after, type Clock } from '../../base/clock.ts';
 import { Signal } from '../../base/signal.ts';
 import { superimpose } from '../../protocol/hdlc/bus-settings.ts';
+import { Places } from './places.ts';
 
 const MAX_LINES = 128;
 /** Unsent bytes after which a client that does not read is cut off. */
@@ -23,6 +24,8 @@ export class SharedBus {
   readonly #lines = new Set<Duplex>();
   readonly #onAir = new Map<Duplex, Buffer>();
   readonly #spoken = new Map<Duplex, number>();
+  readonly #everHeard = new WeakSet<Duplex>();
+  readonly #places = new Places(MAX_LINES, this.#everHeard);
   #contended = false;
 
   constructor(clock: Clock) {
@@ -34,7 +37,7 @@ export class SharedBus {
   }
 
   join(line: Duplex): void {
-    if (this.#lines.size >= MAX_LINES) return void line.destroy();
+    if (this.#places.take(line) === line) return;
     this.#lines.add(line);
     line.on('data', (chunk: Buffer) => this.#hear(line, chunk));
     line.once('close', () => {
@@ -56,6 +59,7 @@ export class SharedBus {
   }
 
   #hear(line: Duplex, chunk: Buffer): void {
+    this.#everHeard.add(line);
     const spoken = this.#spoken.get(line) ?? 0;
     if (spoken >= MAX_UNASKED) return;
     const heard = chunk.subarray(0, MAX_UNASKED - spoken);

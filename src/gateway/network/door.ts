@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { type Address, formatAddress, parseAddress } from '../../base/address.ts';
+import { type Address, parseAddress } from '../../base/address.ts';
 import { within } from '../../base/clock.ts';
 import type { Connection, Link, Listener } from '../../base/network.ts';
 import { causeOf, codeOf, Rejection } from '../../base/rejection.ts';
@@ -25,8 +25,10 @@ import type { Configuration } from '../profiles/configuration.ts';
 import type { DeviceState } from '../system/state.ts';
 import { type Channel, type ChannelLimits, limitedChannel } from './channel.ts';
 import type { OwnTls } from './own-tls.ts';
+import { Places } from './places.ts';
+import { ownNetwork } from './segments.ts';
 
-/** Open connections per endpoint; further ones are dropped. */
+/** Open connections per endpoint. */
 const MOST_CONNECTIONS = 256;
 const CONNECT_TIMEOUT = 30 * SECOND;
 const LONGEST_SESSION: ChannelLimits = { idleTimeout: '0s', maxSession: '48h' };
@@ -56,6 +58,8 @@ export interface Reception {
 export interface Door {
   /** Does nothing if the endpoint is not fitted. The part authenticates whoever comes, by `secure` or its protocol. */
   listen(endpoint: Endpoint, accept: (connection: Connection) => void): Promise<void>;
+  /** Its peer has authenticated, so it no longer gives way to a newcomer. `secure` sees to that for a certificate. */
+  keep(connection: Duplex): void;
   /** FDP_IFF.1.3/FW: the one thing taken from the WAN unasked. There is no way to answer. */
   receiveWakeups(accept: (datagram: Buffer, from: Address) => void): Promise<void>;
   /** Shakes hands as the TLS server of the HAN, on an accepted connection or a stream inside one. */
@@ -82,12 +86,23 @@ export interface DoorFrame {
 export function createDoor(frame: DoorFrame, scope: Scope): Door {
   const { hardware, audit, identity, bound } = frame;
   const { clock } = scope;
+  const known = new WeakSet<Duplex>();
 
   const permit: Door['permit'] = (flow, what) => {
     const permitted = frame.permits(flow);
     const message = `${what}: ${flow.from} to ${flow.to} is ${permitted ? 'permitted' : 'denied'}`;
     audit.record(permitted ? FLOW_PERMITTED : FLOW_DENIED, { message, cause: what });
     if (!permitted) throw new Rejection('flow.denied', message);
+  };
+
+  const guardAgainstStrays = (endpoint: Endpoint): ((host: string) => boolean) => {
+    const belongs = ownNetwork(endpoint, hardware.endpoints);
+    return (host) => {
+      if (belongs(host)) return true;
+      const message = `${endpoint}: ${host} is not in the ${ENDPOINTS[endpoint].net.toUpperCase()}`;
+      audit.record(FLOW_DENIED, { message, cause: `${endpoint} stray` });
+      return false;
+    };
   };
 
   const bind = async (endpoint: Endpoint, open: (address: Address) => Promise<Listener>): Promise<void> => {
@@ -150,23 +165,24 @@ export function createDoor(frame: DoorFrame, scope: Scope): Door {
   return {
     permit,
     dial,
+    keep: (connection) => void known.add(connection),
 
     async listen(endpoint, accept) {
       const link = ENDPOINTS[endpoint];
       const flow = { from: link.net, to: 'gateway', authenticated: 'source' } as const;
-      let open = 0;
+      const places = new Places<Connection>(MOST_CONNECTIONS, known);
+      const belongs = guardAgainstStrays(endpoint);
       const admit = scope.guard((connection: Connection) => {
-        if (open >= MOST_CONNECTIONS) {
-          connection.destroy();
-          const from = formatAddress({ host: connection.remoteAddress ?? '?', port: connection.remotePort ?? 0 });
-          audit.record(FLOW_DENIED, {
-            message: `${endpoint}: ${from} is one over ${MOST_CONNECTIONS} open connections`,
-          });
-          return;
+        if (!belongs(connection.remoteAddress ?? '')) return void connection.destroy();
+        const leaving = places.take(connection);
+        if (leaving) {
+          const who = leaving === connection ? 'a new one' : 'the oldest that had not authenticated';
+          const message = `${endpoint}: over ${MOST_CONNECTIONS} open connections, so ${who} was closed`;
+          audit.record(FLOW_DENIED, { message, cause: `${endpoint} full` });
         }
+        if (leaving === connection) return;
         permit(flow, endpoint);
-        open++;
-        accept(connection.once('close', () => open--));
+        accept(connection);
       });
       await bind(endpoint, (address) => {
         permit(flow, `listening on ${endpoint}`);
@@ -174,18 +190,24 @@ export function createDoor(frame: DoorFrame, scope: Scope): Door {
       });
     },
 
-    receiveWakeups: (accept) =>
-      bind('wakeup', (address) => hardware.network.receive(ENDPOINTS.wakeup, address, scope.guard(accept))),
+    receiveWakeups(accept) {
+      const belongs = guardAgainstStrays('wakeup');
+      const take = scope.guard((datagram: Buffer, from: Address) => belongs(from.host) && accept(datagram, from));
+      return bind('wakeup', (address) => hardware.network.receive(ENDPOINTS.wakeup, address, take));
+    },
 
     secure: (transport, { endpoint, judge, clientCertificate, limits }) =>
-      establish({ name: endpoint, limits }, async () =>
-        acceptTls(transport, {
-          context: await frame.tls('han'),
+      establish({ name: endpoint, limits }, async () => {
+        const context = await frame.tls('han');
+        const session = await acceptTls(transport, {
+          context,
           clock,
           clientCertificate,
           judge: (pem) => void judge(pem),
-        }),
-      ),
+        });
+        if (clientCertificate !== 'optional') known.add(transport);
+        return session;
+      }),
 
     dialWan: (profile, name, address) =>
       dial({

@@ -1,4 +1,5 @@
 import { after } from '../../base/clock.ts';
+import { diagnose } from '../../base/diagnostics.ts';
 import { attempt, causeOf, InputError } from '../../base/rejection.ts';
 import { Scope } from '../../base/scope.ts';
 import { formatDuration, MINUTE, SECOND } from '../../base/time.ts';
@@ -68,6 +69,7 @@ export class Supervisor {
 
   #failed(charge: Charge, scope: Scope, error: unknown): void {
     if (scope.closed) return;
+    diagnose(`the part ${charge.part.name} of ${this.#core.gatewayId} failed`, error);
     const { clock } = this.#scope;
     const closed = scope.close();
     this.#scope.spawn(closed);

@@ -22,6 +22,7 @@ export interface Caller {
   certified(): Account | undefined;
   /** The header that was last answered with a redirect. Some clients send it again, unchanged, to the new path. */
   redirected?: { readonly header: string; readonly to: string };
+  loggedIn?: boolean;
 }
 
 export type LoginEvent =
