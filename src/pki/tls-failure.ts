@@ -22,7 +22,7 @@ const FAILURES: readonly (readonly [reason: RegExp, code: string, cause: string]
     'the peer refused the handshake: it shares no version, suite or curve with us, or wants a client certificate',
   ],
   [/bad signature/, 'tls.bad-signature', 'the peer does not hold the key of its certificate'],
-  [/bad record mac|decrypt/, 'tls.integrity', 'a record was changed on its way'],
+  [/bad record mac|decrypt|cipher operation failed/, 'tls.integrity', 'a record was changed on its way'],
   [/econnreset|epipe|unexpected eof/, 'tls.closed', 'the peer closed the connection during the handshake'],
 ];
 

@@ -6,6 +6,7 @@ import { LabClock, parseSpeed, type Speed } from '../../base/lab-clock.ts';
 import { InputError } from '../../base/rejection.ts';
 import { socketNetwork } from '../../base/sockets.ts';
 import { formatInstant, parseDuration, parseInstant } from '../../base/time.ts';
+import { meterFirmware } from '../../lab/firmware/parties.ts';
 import { DEFAULT_TOPIC } from '../../lab/meters/mqtt.ts';
 import { startMeters } from '../../peers/meters/meters.ts';
 import {
@@ -117,7 +118,7 @@ Faults:
 
 async function runMeters(options: Options, terminal: Terminal): Promise<void> {
   const clock = new LabClock(options.start ?? systemClock.now());
-  const { meters: settings, links, start = clock.now(), ...environment } = lineUp(options);
+  const { meters: settings, links, lab, start = clock.now(), ...environment } = lineUp(options);
   const flags = { ...links, ...options };
   const has = (link: string): boolean => settings.some((meter) => meter.link === link);
   if (has('hdlc') && options.speed !== 'real') {
@@ -129,12 +130,14 @@ async function runMeters(options: Options, terminal: Terminal): Promise<void> {
   for (const fault of options.fault ?? []) checkFault(fault, has('wmbus') ? 'wmbus' : 'hdlc');
   const hdlc = has('hdlc') ? await wiredEndpoint(flags) : undefined;
   const wmbus = has('wmbus') ? await wirelessEndpoint(flags, clock, terminal) : undefined;
+  const announce = announcer(flags, clock, terminal);
   const meters = await startMeters({
     ...environment,
     clock,
     start,
     network: socketNetwork(),
-    announce: announcer(flags, clock, terminal),
+    announce,
+    parameters: lab && ((meter) => meterFirmware({ directory: lab, clock, announce }, meter)),
     bus: flags.bus,
     endpoints: { wmbus, hdlc },
     meters: settings,

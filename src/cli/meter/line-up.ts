@@ -22,6 +22,8 @@ export interface LineUp {
   readonly seed: number;
   readonly directory: string | undefined;
   readonly start?: number;
+  /** The lab whose meters these are. */
+  readonly lab?: LabDirectory;
   /** Flags take precedence over these. */
   readonly links?: Pick<LinkFlags, 'wmbus' | 'hdlc' | 'bus'>;
 }
@@ -36,6 +38,7 @@ export function lineUp(flags: LineUpFlags): LineUp {
   const lab = LabDirectory.open(dir);
   if (lab.site.meters.length === 0) throw new InputError('meter.none', `the site of the lab in ${dir} has no meters`);
   return {
+    lab,
     meters: lab.site.meters,
     seed: flags.seed ?? lab.manifest.seed,
     directory: directory ?? lab.file('meters'),

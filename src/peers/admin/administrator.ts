@@ -1,6 +1,6 @@
 import type { Address } from '../../base/address.ts';
 import type { Clock } from '../../base/clock.ts';
-import type { Announce } from '../../base/happening.ts';
+import type { Announce, Happening } from '../../base/happening.ts';
 import { HttpServer } from '../../base/http-server.ts';
 import type { Network } from '../../base/network.ts';
 import { codeOf, Rejection } from '../../base/rejection.ts';
@@ -50,6 +50,8 @@ export class Administrator {
   readonly control: Control = new Control();
   /** Fires for each certificate that a gateway has put to use. */
   readonly renewed: Signal<IssuedCertificate & { readonly gatewayId: string }> = new Signal();
+  /** Fires for each connection or request of a peer that was refused. */
+  readonly refused: Signal<Happening> = new Signal();
   /** Features set their timers here, and hand over what they open. */
   readonly scope: Scope;
   readonly directory: string | undefined;
@@ -57,7 +59,13 @@ export class Administrator {
   readonly #correspondence: Correspondence;
   readonly #forwarding: Forwarding;
 
-  constructor({ clock, network, announce, credentials: { tls, sig, enc }, trust, directory }: AdministratorOptions) {
+  constructor(options: AdministratorOptions) {
+    const { clock, network, credentials, trust, directory } = options;
+    const { tls, sig, enc } = credentials;
+    const announce: Announce = (happening) => {
+      if (happening.kind.endsWith('.refused')) this.refused.emit(happening);
+      options.announce(happening);
+    };
     const trustStore = new TrustStore(trust);
     const keys = {
       signer: localSigner(sig.certificate, sig.privateKey),

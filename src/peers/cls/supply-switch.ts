@@ -11,6 +11,7 @@ import {
   type ControlCommand,
   digestOf,
   LONGEST_VALIDITY,
+  MAX_WATTS,
   type Order,
   verifyCommand,
 } from '../../protocol/control/messages.ts';
@@ -18,11 +19,17 @@ import type { Supply } from '../meters/load/supply.ts';
 
 const STATE_VERSION = 1;
 const CLOCK_SKEW = MINUTE;
+/** Swings of the load upset the grid's balance and wear out the relay, whoever signs for them. */
+const MOST_SWINGS = 5;
+const SWING_WINDOW = 15 * MINUTE;
 
 const storedState = z.object({
   /** The highest sequence number carried out, by the signer's key id. */
   sequences: z.record(z.string(), z.number()),
   lastDone: z.string().optional(),
+  /** When the supply was last turned down after being up. Further steps down belong to the same swing. */
+  swings: z.array(z.number()).optional(),
+  falling: z.boolean().optional(),
 });
 type State = z.output<typeof storedState>;
 
@@ -59,7 +66,7 @@ export class SupplySwitch {
   }
 
   obey(message: Buffer): Order {
-    const { clock, id, relay, stateFile } = this.#options;
+    const { clock, id, relay } = this.#options;
     const { value: command, signer } = verifyCommand(message, this.#commanders);
     checkRequirements(readCertificate(signer.certificate), { at: clock.now(), purpose: 'sig' });
     if (command.box !== id)
@@ -67,13 +74,43 @@ export class SupplySwitch {
     const keyId = signer.keyId.toString('hex');
     requireNew(command, this.#state.sequences[keyId] ?? 0);
     requireFresh(command, clock.now());
-    const state = { sequences: { ...this.#state.sequences, [keyId]: command.sequence }, lastDone: digestOf(message) };
+    const sequences = { ...this.#state.sequences, [keyId]: command.sequence };
+    const change = changeFor(command.order);
+    const slope = slopeOf(relay.supply, change);
+    const swings = this.#state.swings?.filter((at) => at > clock.now() - SWING_WINDOW) ?? [];
+    if (slope < 0 && !this.#state.falling) {
+      if (swings.length >= MOST_SWINGS) {
+        // The number is used up, so that nobody can have the refused command carried out a little later.
+        this.#remember({ ...this.#state, sequences });
+        throw tooFrequent(swings);
+      }
+      swings.push(clock.now());
+    }
     // Every order can be repeated harmlessly, so a crash between these two steps costs nothing.
-    relay.setSupply(changeFor(command.order));
-    this.#state = state;
-    if (stateFile) writeWhole(stateFile, JSON.stringify({ version: STATE_VERSION, ...state }), { durable: true });
+    relay.setSupply(change);
+    const falling = slope === 0 ? this.#state.falling : slope < 0;
+    this.#remember({ sequences, lastDone: digestOf(message), swings, falling });
     return command.order;
   }
+
+  #remember(state: State): void {
+    const { stateFile } = this.#options;
+    this.#state = state;
+    if (stateFile) writeWhole(stateFile, JSON.stringify({ version: STATE_VERSION, ...state }), { durable: true });
+  }
+}
+
+/** Below zero if the change lets less power flow, above zero if more. */
+function slopeOf(before: Supply, change: Partial<Supply>): number {
+  const room = ({ connected, importLimit = MAX_WATTS, exportLimit = MAX_WATTS }: Supply): number =>
+    connected ? 1 + importLimit + exportLimit : 0;
+  return room({ ...before, ...change }) - room(before);
+}
+
+function tooFrequent(swings: readonly number[]): Rejection {
+  const often = `${MOST_SWINGS} times within ${formatDuration(SWING_WINDOW)}`;
+  const next = formatInstant(Math.min(...swings) + SWING_WINDOW);
+  return new Rejection('control.too-frequent', `the supply went down and up ${often}; it stays up until ${next}`);
 }
 
 function requireNew({ sequence }: ControlCommand, last: number): void {

@@ -6,7 +6,7 @@ import { type Trust, validateCertificate } from '../../pki/validation.ts';
 import { acceptImage, signatureHolds } from '../../protocol/firmware/acceptance.ts';
 import { decodeImage, hashOf } from '../../protocol/firmware/image.ts';
 import { manifest, type Product, type Settings, settings, sha256, version } from '../../protocol/firmware/manifest.ts';
-import type { Offer } from '../../protocol/firmware/meter-transfer.ts';
+import { type Offer, UPDATE_LOG_LENGTH, type UpdateLog, updateLog } from '../../protocol/firmware/meter-transfer.ts';
 import { checkFitsBuffer } from '../../protocol/firmware/parts.ts';
 import { FACTORY_VERSION } from '../../protocol/firmware/test-images.ts';
 
@@ -18,6 +18,7 @@ const memory = z.object({
   ready: z.object({ hash: sha256, manifest }).optional(),
   /** The hash of the latest part that was activated without being the last. */
   storedPart: sha256.optional(),
+  log: updateLog.optional(),
 });
 type Memory = z.output<typeof memory>;
 
@@ -60,6 +61,14 @@ export class DeviceFirmware {
   get ready(): { hash: string; version: string } | undefined {
     const { ready } = this.#memory;
     return ready && { hash: ready.hash, version: ready.manifest.version };
+  }
+
+  get log(): UpdateLog {
+    return this.#memory.log ?? [];
+  }
+
+  note(record: UpdateLog[number]): void {
+    this.#remember({ ...this.#memory, log: [...this.log, record].slice(-UPDATE_LOG_LENGTH) });
   }
 
   /** Begins a download, or takes up the same one again. */
@@ -106,15 +115,15 @@ export class DeviceFirmware {
 
   /** A part that is not the last is only stored. Firmware that fails to start leaves the old one running. */
   activate(hash: string): void {
-    const { ready, running } = this.#memory;
+    const { ready, running, log } = this.#memory;
     if (ready?.hash !== hash)
       throw new Rejection('firmware.not-ready', 'the device has no verified image with this hash');
     const { part, version, settings } = ready.manifest;
     if (part && part.number < part.of) {
-      this.#remember({ running, storedPart: hash });
+      this.#remember({ running, storedPart: hash, log });
       return;
     }
-    this.#remember({ running: settings.failsToStart ? running : { version, settings } });
+    this.#remember({ running: settings.failsToStart ? running : { version, settings }, log });
     if (settings.failsToStart) {
       throw new Rejection('firmware.start-failed', `version ${version} did not start; ${running.version} runs again`);
     }

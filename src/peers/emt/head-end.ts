@@ -18,6 +18,7 @@ import {
 } from '../../protocol/control/messages.ts';
 import { expected, openSession } from '../cls/mqtt-session.ts';
 import type { Broker } from './broker.ts';
+import { Disconnections } from './disconnections.ts';
 
 /** Long enough for a box that is waiting out its pause before it connects again. */
 const DEFAULT_VALIDITY = 90 * SECOND;
@@ -39,6 +40,7 @@ export class HeadEnd {
   readonly #options: HeadEndOptions;
   readonly #signer: Signer;
   readonly #queues = new Map<string, Promise<unknown>>();
+  readonly #disconnections = new Disconnections();
   #sequence = 0;
 
   constructor(options: HeadEndOptions) {
@@ -85,6 +87,7 @@ export class HeadEnd {
   }
 
   async #deliver(box: string, party: Party, order: Order, validFor: number): Promise<Acknowledgement> {
+    this.#disconnections.admit(box, order, this.#options.clock.now());
     const obstacle = await this.#summon(box);
     const message = await this.#sign(box, order, validFor);
     const acknowledgement = await this.#exchange(box, party, message, validFor).catch((error: unknown) => {
@@ -128,7 +131,8 @@ export class HeadEnd {
       const answer = attempt(() => verifyAcknowledgement(payload, party));
       if (!(answer instanceof Rejection) && answer.answers === digestOf(message)) settle(answer);
     };
-    const clientId = `head-end-${this.#sequence}`;
+    // A broker throws out a client whose id another takes, so each order has its own.
+    const clientId = `head-end-${digestOf(message).slice(0, 14)}`;
     const session = await openSession(await broker.connect(), {
       clock,
       clientId,

@@ -25,6 +25,21 @@ export const METER_BLOCK_BYTES = 4096;
 const offer = z.object({ hash: sha256, size: z.int().min(0) });
 export type Offer = z.output<typeof offer>;
 
+export const UPDATE_LOG_LENGTH = 16;
+
+/** A meter's own record of its latest attempts and their results, oldest first (NISTIR 7823, FR.NEMA-5). */
+export const updateLog = z
+  .array(
+    z.object({
+      at: z.iso.datetime(),
+      event: z.enum(['offered', 'verified', 'activated', 'refused']),
+      hash: sha256,
+      code: refusal.shape.code.optional(),
+    }),
+  )
+  .max(UPDATE_LOG_LENGTH);
+export type UpdateLog = z.output<typeof updateLog>;
+
 const status = z.object({
   product,
   version,
@@ -34,6 +49,7 @@ const status = z.object({
   ready: z.object({ hash: sha256, version }).optional(),
   /** Why the last step failed. */
   failure: refusal.optional(),
+  log: updateLog.optional(),
 });
 export type MeterFirmwareStatus = z.output<typeof status>;
 
@@ -47,6 +63,11 @@ export function decodeOffer(bytes: Buffer): Offer {
 
 export function decodeStatus(bytes: Buffer): MeterFirmwareStatus {
   return parseMessage(status, bytes, 'firmware.transfer');
+}
+
+export function decodeHash(bytes: Buffer): string {
+  if (bytes.length === 32) return bytes.toString('hex');
+  throw new Rejection('firmware.transfer', `a SHA-256 hash has 32 bytes, not ${bytes.length}`);
 }
 
 export function encodeBlock(offset: number, data: Buffer): Buffer {

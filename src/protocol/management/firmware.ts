@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { MAX_IMAGE_BYTES } from '../firmware/image.ts';
 import { product, sha256, version } from '../firmware/manifest.ts';
+import { updateLog } from '../firmware/meter-transfer.ts';
 import { refusal } from '../firmware/ota.ts';
 import { deviceId, instant } from '../profiles/fields.ts';
 import { attribute, managementObject, method, type OperationOf } from './operation.ts';
@@ -83,16 +84,18 @@ export const readFirmware: OperationOf<typeof nothing, typeof status> = {
   input: nothing,
   output: status,
   object: 'firmware',
-  inSecureState: false,
+  inSecureState: true,
 };
 
-export const readDeviceFirmware: OperationOf<typeof oneDevice, typeof installed> = {
+const deviceStatus = installed.extend({ log: updateLog.optional() });
+
+export const readDeviceFirmware: OperationOf<typeof oneDevice, typeof deviceStatus> = {
   name: 'firmware.read-device',
   summary: 'Asks a wired meter or a HAN device for its model and firmware version',
   verb: 'GET',
   path: attribute(FIRMWARE, 3),
   input: oneDevice,
-  output: installed,
+  output: deviceStatus,
   object: 'firmware',
   inSecureState: false,
 };

@@ -58,6 +58,20 @@ test('a replayed disconnect changes nothing, also after a restart', async () => 
     expect([obey(recorded), supply.connected]).toEqual(['control.replay', true]);
 });
 
+test('the sixth swing down in a quarter of an hour is refused for good, also after a restart', async () => {
+  const stateFile = join(scratchDirectory(), 'state.json');
+  let sequence = 0;
+  const order = (order) => signed({ sequence: ++sequence, order });
+  const limit = (watts?) => order({ action: 'limit', direction: 'import', watts });
+  const first = box(stateFile);
+  for (let swing = 0; swing < 5; swing++)
+    for (const watts of [4000, 2000, 0, undefined]) expect(first.obey(await limit(watts))).toBe('done');
+  const { obey, supply } = box(stateFile);
+  const sixth = await order({ action: 'disconnect' });
+  expect([obey(sixth), obey(sixth), supply.connected]).toEqual(['control.too-frequent', 'control.replay', true]);
+  expect(obey(await order({ action: 'reconnect' }))).toBe('done');
+});
+
 test('a damaged or newer state file is refused', () => {
   const stateFile = join(scratchDirectory(), 'state.json');
   for (const [text, code] of [

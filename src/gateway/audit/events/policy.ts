@@ -36,7 +36,7 @@ export const CHANNEL_FAILED: AuditEvent = {
   level: 'warning',
   outcome: 'failure',
   sfr: ['FTP_ITC.1/WAN', 'FTP_ITC.1/USR', 'FCS_COP.1/TLS', 'FIA_UAU.2'],
-  summary: 'A TLS channel could not be established',
+  summary: 'A TLS channel could not be established, or a record in it did not verify',
   repeats: FLOOD,
 };
 

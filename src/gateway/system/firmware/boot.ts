@@ -1,10 +1,12 @@
 import { Rejection } from '../../../base/rejection.ts';
 import { hashOf, type Image } from '../../../protocol/firmware/image.ts';
+import { readFirmware } from '../../../protocol/management/firmware.ts';
 import type { Context, Part } from '../../context.ts';
 import { readBootRecord, slotArea, writeBootRecord } from './flash.ts';
 import { Ledger } from './ledger.ts';
 import { RUNNING_FIRMWARE, type RunningFirmware } from './running.ts';
 import { type BootRecord, type SlotContent, TRIAL_STARTS } from './slots.ts';
+import { firmwareStatus } from './status.ts';
 import { requireUnchanged, requireUseCase, verifyInstalled } from './verification.ts';
 
 /** Starts before every other part. With nothing to boot, the gateway stays in a secure state and meters nothing. */
@@ -12,6 +14,7 @@ export const verifiedBoot: Part = {
   name: 'verified-boot',
   essential: true,
   async start(context) {
+    context.serve(readFirmware, () => firmwareStatus(context));
     try {
       installFactoryImage(context);
       const record = readBootRecord(context);

@@ -3,7 +3,7 @@ import type { Scope } from '../../../base/scope.ts';
 import { decodeImage, hashOf } from '../../../protocol/firmware/image.ts';
 import { checkFitsBuffer } from '../../../protocol/firmware/parts.ts';
 import type { Distribution, FirmwareStatus } from '../../../protocol/management/firmware.ts';
-import type { Context } from '../../context.ts';
+import type { Context, Core } from '../../context.ts';
 import type { Table } from '../../store/store.ts';
 import { displacedBy } from './buffer-rules.ts';
 import { download } from './download.ts';
@@ -11,6 +11,14 @@ import { FlashArea } from './flash.ts';
 import type { Entry, Ledger } from './ledger.ts';
 
 type Buffered = FirmwareStatus['buffer'][number];
+
+export function bufferedImages({ store }: Core): Buffered[] {
+  return store.table<Buffered[]>('firmware').get('buffer') ?? [];
+}
+
+export function bufferArea({ store }: Core, hash: string): FlashArea {
+  return new FlashArea(store, `buffer/${hash}`);
+}
 
 /** Holds images for meters and HAN devices until each device has its own. Judging an image is the device's business. */
 export class ImageBuffer {
@@ -29,11 +37,11 @@ export class ImageBuffer {
 
   /** Oldest first. */
   get images(): Buffered[] {
-    return this.#table.get('buffer') ?? [];
+    return bufferedImages(this.#context);
   }
 
   area(hash: string): FlashArea {
-    return new FlashArea(this.#context.store, `buffer/${hash}`);
+    return bufferArea(this.#context, hash);
   }
 
   admit({ hash, size, model, devices, activateAt }: Distribution, by: string): void {

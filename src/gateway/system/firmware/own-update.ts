@@ -27,11 +27,6 @@ export class OwnUpdate {
     this.#proceed();
   }
 
-  /** Bytes in the spare slot. */
-  get received(): number {
-    return slotArea(this.#context, this.#spare()).length;
-  }
-
   /** The same image again is not fetched twice, and loses its activation time. */
   begin({ hash, size }: { hash: string; size: number }, by: string): void {
     const { gatewayId: device, store } = this.#context;

@@ -7,17 +7,17 @@ import {
   downloadFirmware,
   installRevocations,
   readDeviceFirmware,
-  readFirmware,
   type Update,
 } from '../../../protocol/management/firmware.ts';
 import type { Context, Part } from '../../context.ts';
 import { DeviceUpdates } from '../../han/devices/device-updates.ts';
 import { ImageBuffer } from './buffer.ts';
-import { type Entry, Ledger, toUpdate } from './ledger.ts';
+import { Ledger } from './ledger.ts';
 import { MeterUpdates } from './meter-updates.ts';
 import { OwnUpdate } from './own-update.ts';
 import { reportUpdates } from './reporter.ts';
 import { RUNNING_FIRMWARE } from './running.ts';
+import { withProgress } from './status.ts';
 import { GATEWAY_PRODUCT, installRevocationList } from './verification.ts';
 
 /** Starts after every other part: that it runs at all is the proof that new firmware has come up. */
@@ -32,28 +32,14 @@ export const firmwareUpdate: Part = {
     const devices = new DeviceUpdates(context, { ledger, buffer, meters });
     reportUpdates(context, ledger);
 
-    const withProgress = (entry: Entry): Update => {
-      if (entry.state !== 'downloading') return toUpdate(entry);
-      return { ...toUpdate(entry), received: entry.kind === 'gateway' ? own.received : buffer.area(entry.hash).length };
-    };
     const updatesOf = (...ids: string[]): { updates: Update[] } => ({
-      updates: ids.flatMap((id) => ledger.get(id) ?? []).map(withProgress),
+      updates: ids.flatMap((id) => ledger.get(id) ?? []).map((entry) => withProgress(context, entry)),
     });
 
-    serve(readFirmware, () => {
-      const { version, hash, slot, components } = services.get(RUNNING_FIRMWARE);
-      return {
-        ...{ device: gatewayId, product: GATEWAY_PRODUCT, version, hash, slot },
-        components: components.map(({ name, version }) => ({ name, version })),
-        updates: ledger.all().map(withProgress),
-        buffer: buffer.images,
-      };
-    });
     serve(readDeviceFirmware, async ({ device }) => {
       if (device === gatewayId)
         return { device, product: GATEWAY_PRODUCT, version: services.get(RUNNING_FIRMWARE).version };
-      const { product, version } = await (linkOf(context, device) === 'lmn' ? meters : devices).status(device);
-      return { device, product, version };
+      return { ...(await (linkOf(context, device) === 'lmn' ? meters : devices).status(device)), device };
     });
     serve(downloadFirmware, (image, { identity }) => {
       own.begin(image, identity);

@@ -43,6 +43,7 @@ export function serveUpgrades(admin: Administrator, options: { trust: Trust; ann
     directory: admin.directory && join(admin.directory, 'firmware'),
   });
   admin.scope.defer(() => upgrades.close());
+  admin.scope.defer(admin.refused.on((refusal) => upgrades.noteRefusal(refusal)));
 
   admin.service.route({
     verb: 'GET',

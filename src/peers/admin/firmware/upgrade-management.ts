@@ -1,12 +1,13 @@
 import { after, type Clock, type Timer } from '../../../base/clock.ts';
-import type { Announce } from '../../../base/happening.ts';
+import type { Announce, Happening } from '../../../base/happening.ts';
 import { attempt, Rejection } from '../../../base/rejection.ts';
 import { Scope } from '../../../base/scope.ts';
-import { formatInstant, SECOND } from '../../../base/time.ts';
+import { floorTo, formatInstant, HOUR, SECOND } from '../../../base/time.ts';
 import { readCertificate } from '../../../pki/certificate.ts';
 import { type Trust, validateCertificate } from '../../../pki/validation.ts';
 import { checkAuthentic, signatureHolds } from '../../../protocol/firmware/acceptance.ts';
 import { decodeImage } from '../../../protocol/firmware/image.ts';
+import type { UpdateLog } from '../../../protocol/firmware/meter-transfer.ts';
 import { cancelFirmware, hasEnded, readDeviceFirmware, type Update } from '../../../protocol/management/firmware.ts';
 import { Archive, type UpgradeEvent } from './archive.ts';
 import { type Campaign, type DeviceProgress, isOpen } from './campaign.ts';
@@ -17,6 +18,7 @@ import { type FirmwareRequest, type RefusedDevice, validateRequest } from './req
 
 /** Reports come in bursts, and the records are written whole. What a crash loses is asked of the gateways again. */
 const SAVE_DELAY = 5 * SECOND;
+const MOST_REFUSALS = 60;
 
 export interface UpgradeOptions {
   readonly clock: Clock;
@@ -33,6 +35,9 @@ export interface Submission {
   readonly refused: readonly RefusedDevice[];
 }
 
+/** With the device's own log of updates, if it keeps one. */
+export type DeviceReading = InventoryEntry & { readonly log?: UpdateLog };
+
 type Entry = Omit<UpgradeEvent, 'datetime' | 'outcome'>;
 
 /** The administrator as upgrade management system: certified products, inventory, campaigns and their log. */
@@ -45,6 +50,7 @@ export class UpgradeManagement {
   readonly #scope: Scope;
   readonly #dispatcher: Dispatcher;
   #saving: Timer | undefined;
+  #refusals = { hour: 0, count: 0 };
 
   constructor(options: UpgradeOptions) {
     this.#options = options;
@@ -76,14 +82,24 @@ export class UpgradeManagement {
   }
 
   /** Asks a gateway what a device, or the gateway itself, runs, and brings the inventory up to date. */
-  async readBack(gateway: string, device: string): Promise<InventoryEntry> {
-    const { product, version } = await this.#options.call(gateway, readDeviceFirmware, { device });
+  async readBack(gateway: string, device: string): Promise<DeviceReading> {
+    const { product, version, log } = await this.#options.call(gateway, readDeviceFirmware, { device });
     const entry = { ...this.#inventory.get(device), device, product, version, gateway };
     this.#inventory.set(device, entry);
     const alerted = responsibleParties(this.#inventory, entry);
     this.#log({ event_type: 'version-read', devices: [device], message: `${device} runs ${version}`, alerted });
     this.#save();
-    return entry;
+    return log ? { ...entry, log } : entry;
+  }
+
+  /** FR.NEMA-21. Anyone in the WAN can cause a refusal, so only so many an hour are kept. */
+  noteRefusal({ kind, text }: Happening): void {
+    const hour = floorTo(this.#options.clock.now(), HOUR);
+    const count = this.#refusals.hour === hour ? this.#refusals.count + 1 : 1;
+    this.#refusals = { hour, count };
+    if (count > MOST_REFUSALS) return;
+    const message = count < MOST_REFUSALS ? text : `${text}. Further refusals in this hour are not logged`;
+    this.#log({ event_type: 'peer-refused', code: kind, message }, 'detail');
   }
 
   /** The signature of the image's creator stands for the entry. */
