@@ -51,7 +51,7 @@ export class Administrator {
   /** Fires for each certificate that a gateway has put to use. */
   readonly renewed: Signal<IssuedCertificate & { readonly gatewayId: string }> = new Signal();
   /** Fires for each connection or request of a peer that was refused. */
-  readonly refused: Signal<Happening> = new Signal();
+  readonly refused: Signal<Pick<Happening, 'kind' | 'text'>> = new Signal();
   /** Features set their timers here, and hand over what they open. */
   readonly scope: Scope;
   readonly directory: string | undefined;

@@ -93,7 +93,7 @@ export class UpgradeManagement {
   }
 
   /** FR.NEMA-21. Anyone in the WAN can cause a refusal, so only so many an hour are kept. */
-  noteRefusal({ kind, text }: Happening): void {
+  noteRefusal({ kind, text }: Pick<Happening, 'kind' | 'text'>): void {
     const hour = floorTo(this.#options.clock.now(), HOUR);
     const count = this.#refusals.hour === hour ? this.#refusals.count + 1 : 1;
     this.#refusals = { hour, count };
