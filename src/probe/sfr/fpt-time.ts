@@ -16,7 +16,7 @@ export const PROBES: readonly Probe[] = [
     requirement:
       "The gateway's time stamps are right, because it keeps its clock by the administrator's time service and no other.",
     method: 'socket',
-    site: EMPTY_FLAT,
+    site: { ...EMPTY_FLAT, profiles: [{ kind: 'settings', timeSyncInterval: '8h' }] },
     async run(lab, steps) {
       steps.element('FPT_STM.1.1');
       await lab.clock.advance(MINUTE);

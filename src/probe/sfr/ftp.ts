@@ -49,7 +49,7 @@ export const PROBES: readonly Probe[] = [
         );
       }
       const wan = bytesOf(lab.passages.filter(({ conversation }) => conversation.link.net === 'wan'));
-      steps.silence('Search all WAN traffic for HTTP in the clear', 'no match', found(wan, 'HTTP/1.1', false));
+      steps.silence('Search all WAN traffic for HTTP in the clear', 'no match', found(wan, 'HTTP', 'HTTP/1.1', false));
       steps.element('FTP_ITC.1.1/WAN');
       const calm = lab.wire.disturb({ link: 'infoReport', operator: 'alter', direction: 'out', offset: -1 });
       const { finding } = await demandReport(lab);
@@ -141,10 +141,10 @@ export const PROBES: readonly Probe[] = [
   },
 ];
 
-function found(bytes: Buffer, wanted: Buffer | string, expected: boolean): Finding {
+function found(bytes: Buffer, what: string, wanted: Buffer | string, expected: boolean): Finding {
   const at = bytes.indexOf(wanted);
-  const exhibits = { 'searched for': wanted, found: at < 0 ? undefined : bytes.subarray(at, at + 96) };
-  return { met: at >= 0 === expected, got: `${at < 0 ? 'no' : 'a'} match in ${bytes.length} bytes`, exhibits };
+  const got = `${at < 0 ? 'no' : 'a'} match for ${what} in ${bytes.length} bytes`;
+  return { met: at >= 0 === expected, got, exhibits: at < 0 ? {} : { [what]: bytes.subarray(at, at + 96) } };
 }
 
 /** A report waits in the outbox, so the gateway calls each new address at once. */
@@ -206,7 +206,7 @@ async function wiredChannel(lab: Rig, steps: Steps): Promise<void> {
   steps.control(
     "Search the bus for the meter's id, which addressing sends in the clear",
     'a match',
-    found(bytesOf(bus()), serverIdOf(WIRED_METER), true),
+    found(bytesOf(bus()), 'the id', serverIdOf(WIRED_METER), true),
   );
   const poll = lab.tap('hdlc');
   await lab.call(readMeterNow, { meterId: WIRED_METER });
@@ -214,6 +214,9 @@ async function wiredChannel(lab: Rig, steps: Steps): Promise<void> {
   steps.silence(
     'Tap a reading',
     'TLS records, and no SML in the clear',
-    all(found(frames, SML_START, false), found(frames, TLS_APPLICATION_DATA, true)),
+    all(
+      found(frames, 'the start of an SML file', SML_START, false),
+      found(frames, 'a TLS record', TLS_APPLICATION_DATA, true),
+    ),
   );
 }
