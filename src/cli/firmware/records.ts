@@ -4,6 +4,7 @@ import { readUserFile } from '../../base/files.ts';
 import type { UpgradeEvent } from '../../peers/admin/firmware/archive.ts';
 import type { CertifiedProduct, Standing } from '../../peers/admin/firmware/certified-products.ts';
 import type { InventoryEntry } from '../../peers/admin/firmware/inventory.ts';
+import type { DeviceReading } from '../../peers/admin/firmware/upgrade-management.ts';
 import { hashOf, MAX_IMAGE_BYTES } from '../../protocol/firmware/image.ts';
 import { describeModel } from '../../protocol/firmware/manifest.ts';
 import type { AdminSession } from '../admin-session.ts';
@@ -116,5 +117,11 @@ function defineInventory(firmware: Command, session: AdminSession): void {
     .description('ask a device for its model and firmware, and update the inventory')
     .argument('<device>', 'its id', parsedBy(normaliseDeviceId))
     .addHelpText('after', examples('smgw admin firmware read 1EMU0100000001'))
-    .action(async (device: string) => list([(await session.control('firmware.read', { device })) as InventoryEntry]));
+    .action(async (device: string) => {
+      const reading = (await session.control('firmware.read', { device })) as DeviceReading;
+      list([reading]);
+      for (const { at, event, hash, code } of reading.log ?? []) {
+        session.terminal.note(`${at}  ${event} ${hash.slice(0, 12)}${code ? ` (${code})` : ''}`);
+      }
+    });
 }

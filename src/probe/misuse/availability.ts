@@ -76,13 +76,13 @@ export const PROBES: readonly Probe[] = [
     title: 'Connection floods',
     requirement: 'Connections that say nothing are limited and timed out, and keep nobody else from working.',
     method: 'socket',
-    remark:
-      'The floods are small. They show limits and time-outs, not capacity. A flooded port of the HAN is closed to its users until the time-out.',
+    remark: 'The floods are small. They show limits and time-outs, not capacity.',
     async run(lab, steps) {
       await transmit(lab, telegram(lab, { counter: 1, wattHours: 1000 }));
       const han = await flood(lab, 'han', 'consumer', HAN_FLOOD);
       const limited = all(equal('the number still open', han(), 256), logged(await lab.news(), 'flow.denied'));
       steps.forbidden(`Open ${HAN_FLOOD} silent connections to the consumer's port`, '256 open, and a record', limited);
+      steps.permitted('Log in as Anna meanwhile', 'her page', answered(await asConsumer(lab).send('/'), 200));
       await lab.dropWan();
       const wan = [await flood(lab, 'wan', 'management', WAN_FLOOD), await flood(lab, 'wan', 'infoReport', WAN_FLOOD)];
       const tried = `Open ${WAN_FLOOD} each to the administrator and the market participant, and read on demand`;
@@ -94,7 +94,6 @@ export const PROBES: readonly Probe[] = [
         [0, 0, 0],
       );
       steps.forbidden('Keep them silent for 31 s', 'none open', left);
-      steps.permitted('Log in as Anna', 'her page', answered(await asConsumer(lab).send('/'), 200));
       steps.permitted('Read the system log', 'no restarted part', notLogged(await lab.systemLog(), 'part.restarted'));
     },
   },
