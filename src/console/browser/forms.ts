@@ -121,6 +121,7 @@ export function actionForm(desk: Desk, { label, fields, commands, run }: Form): 
   const onsubmit = async (event: Event): Promise<void> => {
     event.preventDefault();
     if (button.ariaBusy) return;
+    desk.tell(undefined);
     fill(outcome, waiting(`${label} …`));
     fill(outcome, await outcomeOf(desk, button, () => run(enteredIn(form))));
   };

@@ -94,7 +94,8 @@ async function snapshot(at: Workplace): Promise<Snapshot> {
     key,
     site: site.name ?? '',
     gatewayId,
-    directory: nearby.startsWith('..') ? path : nearby || '.',
+    // An exercise's commands are typed in its own directory as well as in this one.
+    directory: at.handouts || nearby.startsWith('..') ? path : nearby || '.',
     without: PARTIES.filter((party) => !lab.has(party)),
     now: lab.clock.now(),
     speed: lab.clock.speed,

@@ -24,6 +24,7 @@ export class ProfileEditor {
     this.#desk = desk;
     this.element = h('div', { class: 'stack' }, h('div', { class: 'editor' }, this.#gutter, this.#area), this.#verdict);
     this.#area.addEventListener('input', () => this.#changed());
+    this.#area.addEventListener('paste', (event) => this.#indentPem(event));
     this.#area.addEventListener('scroll', () => this.#gutter.scrollTo(0, this.#area.scrollTop));
     this.#area.value = sessionStorage.getItem(this.#draftKey) ?? '';
     this.#changed();
@@ -52,6 +53,17 @@ export class ProfileEditor {
 
   get #draftKey(): string {
     return `smgw.draft.${this.#desk.snapshot.key}`;
+  }
+
+  /** In YAML every line of a pasted certificate needs the indentation of the line that it lands on. */
+  #indentPem(event: ClipboardEvent): void {
+    const pasted = event.clipboardData?.getData('text').trim() ?? '';
+    if (!pasted.startsWith('-----BEGIN')) return;
+    event.preventDefault();
+    const { selectionStart: start, selectionEnd: end } = this.#area;
+    const indent = /^ */.exec(this.text.slice(this.text.slice(0, start).lastIndexOf('\n') + 1, start))?.[0] ?? '';
+    this.#area.setRangeText(pasted.replace(/\r?\n\s*/g, `\n${indent}`), start, end, 'end');
+    this.#changed();
   }
 
   #changed(): void {

@@ -6,6 +6,7 @@ import { row } from '../widgets.ts';
 import { experiments } from './experiments.ts';
 
 const SEEN_SETTING = 'smgw.tour-seen';
+const MARGIN = 70;
 
 interface Step {
   readonly screen: string;
@@ -137,6 +138,7 @@ export class Tour {
       !last && button(t('End the tour', 'Beenden'), () => this.#end(), 'quiet'),
     ]);
     next.focus({ preventScroll: true });
+    if (step.part) requestAnimationFrame(() => bringAbove(this.element, step.part));
   }
 
   #card(title: string, text: string, buttons: Child): void {
@@ -152,4 +154,11 @@ export class Tour {
 
 function button(label: string, onclick: () => void, style?: string): HTMLElement {
   return h('button', { type: 'button', class: style, onclick }, label);
+}
+
+/** On a narrow screen the card would hide what it speaks of. */
+function bringAbove(card: HTMLElement, part: string | undefined): void {
+  const box = document.querySelector(`[data-part=${part}]`)?.getBoundingClientRect();
+  const { top, left } = card.getBoundingClientRect();
+  if (box && left < innerWidth / 4) scrollBy(0, box.bottom - top + MARGIN);
 }
