@@ -100,7 +100,10 @@ function stepForm(desk: Desk, devices: readonly string[]): Child {
     ],
     async run(entered) {
       const { device, status, next } = await desk.call('inventory.step', entered);
-      return [`${t('Done', 'Erledigt')}: ${entered.step}. ${device}: ${named(STANDINGS, status)}. `, next && [t('Next: ', 'Weiter mit: '), mono(next)]];
+      return [
+        `${t('Done', 'Erledigt')}: ${entered.step}. ${device}: ${named(STANDINGS, status)}. `,
+        next && [t('Next: ', 'Weiter mit: '), mono(next)],
+      ];
     },
   });
 }

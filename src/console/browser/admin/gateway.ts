@@ -76,7 +76,10 @@ function channelCard(desk: Desk): Child {
       [
         [t('Profile', 'Profil'), ({ id, cls, emt, scenario }) => [mono(`${id}`), note(`${cls} ↔ ${emt}, ${scenario}`)]],
         [t('State', 'Zustand'), ({ id }) => state(id)],
-        ['', ({ id, scenario }) => (isOpen(id) || scenario === 'HKS4') && change(isOpen(id) ? 'close' : 'open', `${id}`)],
+        [
+          '',
+          ({ id, scenario }) => (isOpen(id) || scenario === 'HKS4') && change(isOpen(id) ? 'close' : 'open', `${id}`),
+        ],
       ],
       t('No proxy profile is installed.', 'Es ist kein Proxy-Profil installiert.'),
     );

@@ -81,7 +81,10 @@ function briefingView(desk: Desk, briefing: Briefing): Child {
 }
 
 function taskView({ task, files, workplace }: Briefing): Child {
-  const terminal = t('The administrator’s desk and the bench do what the commands do. Or use a terminal in ', 'Administrator und Prüfstand können, was die Befehle können. Oder nutzen Sie ein Terminal in ');
+  const terminal = t(
+    'The administrator’s desk and the bench do what the commands do. Or use a terminal in ',
+    'Administrator und Prüfstand können, was die Befehle können. Oder nutzen Sie ein Terminal in ',
+  );
   return h(
     'div',
     { class: 'stack' },
