@@ -7,6 +7,7 @@ import type { Scope } from '../../base/scope.ts';
 import { SECOND } from '../../base/time.ts';
 import { readCertificate } from '../../pki/certificate.ts';
 import { acceptTls, connectTls, type TlsSession } from '../../pki/tls.ts';
+import { tlsFailure } from '../../pki/tls-failure.ts';
 import { requirePinned } from '../../pki/validation.ts';
 import { describeProfile, type ProfileName } from '../../protocol/profiles/profile.ts';
 import type { WanProfile } from '../../protocol/profiles/wan.ts';
@@ -134,6 +135,12 @@ export function createDoor(frame: DoorFrame, scope: Scope): Door {
       : 'a client without a certificate';
     const about = { subject: destination ? undefined : peer, destination, cause: name };
     audit.record(CHANNEL_OPENED, { ...about, message: `${name}: TLS with ${peer}, ${session.suite}` });
+    session.socket.once('error', (error) => {
+      const failure = tlsFailure(error);
+      if (scope.closed || failure.code !== 'tls.integrity') return;
+      const message = `${name}: the session with ${peer} broke: ${failure.describe()}`;
+      audit.record(CHANNEL_FAILED, { ...about, message, cause: `${name} ${failure.code}` });
+    });
     const channel = limitedChannel(session, limits, clock, () =>
       audit.record(CHANNEL_EXPIRED, { ...about, message: `${name}: closed after ${limits.maxSession}` }),
     );
