@@ -1,3 +1,4 @@
+import { X509Certificate } from 'node:crypto';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { MINUTE } from '../../src/base/time.ts';
@@ -68,6 +69,24 @@ test('a tariff is checked as it is typed, installed, and its text stays text', a
   await press('Install');
   await see('Installed: evaluation time-of-use');
   expect((await lab.call(readProfile, { kind: 'evaluation', id: 'time-of-use' })).profile.taf).toBe(2);
+});
+
+test("a user's certificate is taken as DER and as PEM in UTF-16, and a key is refused", async (context) => {
+  const { lab, page, press, go, see } = await visit(context, { site: {} });
+  await press('Not now');
+  await go('Administrator', 'Users');
+  const [first, second] = ['admin/tls.crt', 'emt/tls.crt'].map((name) => lab.directory.read(name));
+  const files = {
+    der: new X509Certificate(first).raw,
+    wide: Buffer.from(`\uFEFF${second.replaceAll('\n', '\r\n')}`, 'utf16le'),
+    key: Buffer.from(lab.directory.read('emt/tls.key')),
+  };
+  for (const [name, buffer] of Object.entries(files)) {
+    await page.getByLabel('Id', { exact: true }).fill(name);
+    await page.getByLabel('Certificate').setInputFiles({ name, buffer, mimeType: 'application/octet-stream' });
+    await press('Add');
+    await see(name === 'key' ? 'key holds no certificate' : `Installed: consumer ${name}`);
+  }
 });
 
 test('the tour leads, by keyboard alone, to a refused telegram that opens with its cause', async (context) => {

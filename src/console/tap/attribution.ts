@@ -57,6 +57,7 @@ function date(record: LogLine): Dated {
 
 function concerns(link: string, { event_type, message }: LogLine): boolean {
   if (/^(flow|channel)\./.test(event_type)) return link !== 'wmbus' && new RegExp(`(^|: )${link}:`).test(message);
+  if (event_type.startsWith('access.') && message.includes('wake-up')) return false;
   return CONSEQUENCES[link]?.test(event_type) ?? false;
 }
 

@@ -82,7 +82,8 @@ async function pairedMeters(desk: Desk, changed: () => Promise<void>): Promise<C
       question: t(`Remove meter ${id} and its key?`, `Zähler ${id} samt Schlüssel entfernen?`),
       run: () => desk.call('admin.unpair', { id }).then((changes) => changed().then(() => changesText(changes))),
     });
-  return table(
+  const strangers = bus?.meters.filter(({ state }) => state === 'unknown') ?? [];
+  const paired = table(
     meters,
     [
       [t('Meter', 'Zähler'), ({ id }) => mono(`${id}`)],
@@ -93,6 +94,8 @@ async function pairedMeters(desk: Desk, changed: () => Promise<void>): Promise<C
     ],
     t('No meter is paired yet.', 'Noch ist kein Zähler gepaart.'),
   );
+  const found = t('On the wired bus, and not paired: ', 'Am Zählerbus, aber nicht gepaart: ');
+  return [paired, strangers.map(({ meterId }) => h('p', { class: 'outcome warn' }, found, mono(meterId)))];
 }
 
 function wiredActions(desk: Desk, meterId: string): Child {

@@ -1,3 +1,4 @@
+import { Refused } from '../api.ts';
 import type { Desk } from '../desk.ts';
 import { type Child, h } from '../dom.ts';
 import { actionButton, actionForm, branching, changesText, choiceField, field, flags, textField } from '../forms.ts';
@@ -7,6 +8,7 @@ import { card, loading, mono, note, table } from '../widgets.ts';
 
 /** The kinds of profile that let someone in from the HAN, with their commands. */
 const COMMANDS = { consumer: 'consumer', technician: 'technician', cls: 'control-box' };
+const LARGEST_CERTIFICATE_FILE = 1 << 18;
 
 export function usersTab(desk: Desk): Child {
   const users = loading(() => userTable(desk, () => users.reload()));
@@ -48,7 +50,7 @@ async function userTable(desk: Desk, changed: () => Promise<void>): Promise<Chil
 }
 
 function userForm(desk: Desk, changed: () => Promise<void>): Child {
-  const file = h('input', { type: 'file', name: 'certificate', accept: '.crt,.pem,.cer' });
+  const file = h('input', { type: 'file', name: 'certificate', accept: '.crt,.pem,.cer,.der' });
   const roles = Object.keys(COMMANDS).map((kind) => [kind, named(PARTIES, kind)] as const);
   const common = [
     textField('id', t('Id', 'Kennung'), { required: true, example: 'flat-2' }),
@@ -64,18 +66,30 @@ function userForm(desk: Desk, changed: () => Promise<void>): Child {
     label: t('Add', 'Anlegen'),
     fields: [
       branching(choiceField('kind', t('Role', 'Rolle'), roles), branches),
-      field(t('Certificate (PEM)', 'Zertifikat (PEM)'), file),
+      field(t('Certificate', 'Zertifikat'), file),
     ],
     commands: ({ kind = '', ...entered }) => [
       ['admin', named(COMMANDS, kind), 'add', ...flags({ id: 'ID', ...entered })],
     ],
     async run(entered) {
-      const text = await file.files?.[0]?.text();
-      // A private key in the same file stays in the browser.
-      const certificate = text && (/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/.exec(text)?.[0] ?? '');
+      const [chosen] = file.files ?? [];
+      const certificate = chosen && (await certificateIn(chosen));
       const changes = await desk.call('admin.install', { ...entered, certificate });
       await changed();
       return changesText(changes);
     },
   });
+}
+
+/** From DER, or from PEM in any encoding. A private key in the same file stays in the browser. */
+async function certificateIn(file: File): Promise<string> {
+  const bytes = new Uint8Array(await file.slice(0, LARGEST_CERTIFICATE_FILE).arrayBuffer());
+  const text = Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+  // A certificate is a sequence that starts with one; a key starts with a number.
+  const isDer = bytes[0] === 0x30 && bytes[1] === 0x82 && bytes[4] === 0x30;
+  if (isDer) return `-----BEGIN CERTIFICATE-----\n${btoa(text)}\n-----END CERTIFICATE-----`;
+  const block = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/.exec(text.replaceAll('\0', ''))?.[0];
+  if (block) return block;
+  const message = t(`${file.name} holds no certificate.`, `${file.name} enthält kein Zertifikat.`);
+  throw new Refused({ code: 'file.no-pem', message });
 }

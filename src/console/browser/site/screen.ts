@@ -18,9 +18,7 @@ export function siteScreen(desk: Desk): Child {
   const none = t('Nothing has passed yet. Jump ahead, or try a button.', 'Noch kein Verkehr. Spulen Sie vor.');
   const feed = messageList(none, () => desk.snapshot.speed !== 'real' && desk.snapshot.speed !== 'paused');
   const [causes, notices] = [h('div'), h('div')];
-  const showCauses = drawing<readonly string[]>(causes, (all) =>
-    all.map((text) => h('p', { class: 'outcome bad' }, text)),
-  );
+  const showCauses = drawing(causes, causeNote);
   const showNotices = drawing(notices, noticeList);
   desk.watch((snapshot) => {
     feed.show(snapshot.messages);
@@ -93,6 +91,19 @@ function explanation(peer: string, { meters }: Snapshot): Child {
     h('h2', {}, meter ? `${named(MEDIA, meter.medium)} ${peer}` : named(PARTIES, peer)),
     h('p', {}, inline(text), ' ', h('a', { href: `#/${screen}` }, t('Work with it →', 'Damit arbeiten →'))),
   ];
+}
+
+function causeNote(explanations: readonly string[]): Child {
+  return (
+    explanations.length > 0 &&
+    h(
+      'p',
+      { class: 'outcome bad' },
+      h('strong', {}, t('The gateway has stopped its work: ', 'Das Gateway hat die Arbeit eingestellt: ')),
+      `${explanations.join('; ')}. `,
+      h('a', { href: '#/admin/alarms' }, t('See the alarms →', 'Zu den Alarmen →')),
+    )
+  );
 }
 
 function noticeList(notices: readonly Notice[]): Child {
