@@ -8,6 +8,7 @@ import type { Place } from '../lab/ports.ts';
 import type { Passage } from '../lab/wire/wire.ts';
 import type { ReceivedReport } from '../peers/emt/reports.ts';
 import type { Credential } from '../pki/keys.ts';
+import { requestFor } from '../protocol/cosem/resource.ts';
 import {
   LONGEST_LOG_PAGE,
   type LogEntry,
@@ -118,11 +119,12 @@ export class Rig implements Target {
     return this.#lab.call(operation, input);
   }
 
-  /** The same, with a refusal as a value. */
+  /** The same, with the gateway's refusal as a value. Input that the administrator would not even send is thrown. */
   attempt<Input, Output, Written>(
     operation: Operation<Input, Output, Written>,
     input: NoInfer<Written>,
   ): Promise<Output | Rejection> {
+    requestFor(operation, input);
     return this.outcomeOf(this.admin.call(this.gatewayId, operation, input));
   }
 

@@ -1,6 +1,6 @@
 import { MINUTE, SECOND } from '../../base/time.ts';
 import { readStatus } from '../../protocol/management/device.ts';
-import { applyProfiles, readProfile } from '../../protocol/management/profiles.ts';
+import { readProfile } from '../../protocol/management/profiles.ts';
 import type { WrittenProfile } from '../../protocol/profiles/profile.ts';
 import { amend, demandReport } from '../actors/administrator.ts';
 import { asConsumer } from '../actors/han.ts';
@@ -11,6 +11,7 @@ import type { Probe } from '../probe.ts';
 import { bytesOf, type Rig } from '../rig.ts';
 import { ANNAS_METER, ANNAS_READINGS, BENS_METER, BENS_READINGS, SETTINGS, TWO_FLATS } from '../site.ts';
 import type { Steps } from '../steps.ts';
+import { installUnchecked } from './fmt-orders.ts';
 
 export const PROBES: readonly Probe[] = [
   {
@@ -115,7 +116,7 @@ async function processing(lab: Rig, steps: Steps): Promise<void> {
 
 async function timeRules(lab: Rig, steps: Steps): Promise<void> {
   const syncEvery = (timeSyncInterval: string): Promise<unknown> =>
-    lab.attempt(applyProfiles, { profiles: [{ ...SETTINGS, timeSyncInterval }] });
+    installUnchecked(lab, { ...SETTINGS, timeSyncInterval });
   for (const interval of ['59s', '41654s']) {
     steps.forbidden(
       `Have the clock compared every ${interval}`,

@@ -54,7 +54,7 @@ export const PROBES: readonly Probe[] = [
       const calm = lab.wire.disturb({ link: 'infoReport', operator: 'alter', direction: 'out', offset: -1 });
       const { finding } = await demandReport(lab);
       calm();
-      steps.silence('Change one bit of the next report on the wire', 'that it does not arrive', {
+      steps.silence('Change one bit of each message on its link, and have another sent', 'that it does not arrive', {
         ...finding,
         met: !finding.met,
       });
