@@ -1,4 +1,4 @@
-import { DAY, HOUR } from './time.ts';
+import { DAY, floorTo, HOUR } from './time.ts';
 
 /** A wall-clock reading in Europe/Berlin. Months and days count from 1; `weekday` is 1 for Monday to 7 for Sunday. */
 export interface BerlinTime {
@@ -26,6 +26,11 @@ export function berlinOffset(instant: number): number {
 function clockChange(year: number, month: number): number {
   const lastDay = Date.UTC(year, month - 1, 31, 1);
   return lastDay - new Date(lastDay).getUTCDay() * DAY;
+}
+
+/** The date in Berlin, as midnight UTC of that date. */
+export function berlinDay(instant: number): number {
+  return floorTo(instant + berlinOffset(instant), DAY);
 }
 
 export function toBerlin(instant: number): BerlinTime {

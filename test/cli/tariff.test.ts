@@ -89,3 +89,48 @@ test.for([
 ] as const)('the table %j is refused with its cause', async ([content, cause]) => {
   expect(await tariff(saved(content), TIME_OF_USE)).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
 });
+
+const [HOUSE, GARAGE, NEW] = ['1EMU0100000001', '1EMU0100000002', '1EMU0100000007'];
+
+function netted(series: Record<string, string>, ...flags: string[]) {
+  const rows = Object.entries(series).flatMap(([meter, values]) =>
+    values.split(' ').flatMap((value, hour) => (value === '-' ? [] : [`2026-03-02 1${hour}:00,${meter},${value}`])),
+  );
+  const profile = { kind: 'evaluation', id: 'net', taf: 4, meters: [HOUSE], subtract: [GARAGE], quotas: ['1000'] };
+  const file = join(scratchDirectory(), 'tariff.json');
+  writeFileSync(file, JSON.stringify({ profiles: [profile] }));
+  return tariff(saved(['time,meter,value (Wh)', ...rows].join('\n')), file, '--json', ...flags);
+}
+
+const values = (result) => result.json()[0].registers?.map(({ value }) => Number(value)) ?? result.stdout;
+
+test.for([
+  ['after a gap', { [GARAGE]: '50 51 - -', [NEW]: '- - 7 9' }, [297, 197, 0, 100]],
+  ['with both meters read at that instant', { [NEW]: '- 0 4 6', [GARAGE]: '50 51 - -' }, [293, 293, 0, 0]],
+  ['when the profile names the new meter', { [NEW]: '50 51 - -', [GARAGE]: '- 0 4 6' }, [293, 293, 0, 0]],
+  ['but a stranger is left out', { [GARAGE]: '0 1 2 3', [NEW]: '- 10 20 30' }, [297, 297, 0, 0]],
+] as const)('the exchange of a subtracted meter is followed %s', async ([, series, expected]) => {
+  expect(values(await netted({ [HOUSE]: '100 200 300 400', ...series }))).toEqual(expected);
+});
+
+test('two exchanges at once need --exchange', async () => {
+  const series = { [HOUSE]: '100 200 -', [GARAGE]: '5 6 -', X: '- 0 50', Y: '- 0 2' };
+  expect((await netted(series)).json()[0].error.code).toBe('tariff.exchange-unclear');
+  expect(values(await netted(series, '--exchange', `${HOUSE}=x`))).toEqual([147, 147, 0, 0]);
+});
+
+const SUPPLIER_TAF_1 = `<UsagePoints xmlns="http://vde.de/AR_2418-6.xsd"><UsagePoint><AnalysisProfile>
+  <tariffUseCase>1</tariffUseCase>
+  <billingPeriod><duration>2419200</duration><start>2026-02-01T00:00:00+01:00</start></billingPeriod>
+  <TariffStage><tariffNumber>1</tariffNumber><obisCode>0100010801ff</obisCode></TariffStage>
+  <defaultTariffNumber>1</defaultTariffNumber>
+</AnalysisProfile></UsagePoint></UsagePoints>`;
+
+test("a supplier's TAF 1 bills the difference, and says when the readings end early or fall", async () => {
+  const bill = (...rows: string[]) =>
+    tariff(saved(['time,value (Wh)', ...rows].join('\n')), saved(SUPPLIER_TAF_1), '--json');
+  const whole = await bill('2026-01-31 00:00,1', '2026-02-01 00:00,10', '2026-03-01 00:00,250');
+  expect([values(whole), whole.stderr]).toEqual([[240], '']);
+  const { stderr } = await bill('2026-02-01 00:00,10', '2026-02-02 00:00,4');
+  expect(stderr).toMatch(/reading falls at.*\n.*cover only 2026-01-31T23:00:00Z to 2026-02-01T23:00:00Z/);
+});

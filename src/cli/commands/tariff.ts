@@ -1,14 +1,15 @@
 import { type Command, Option } from 'commander';
 import { parseObis } from '../../base/obis.ts';
 import { InputError } from '../../base/rejection.ts';
-import { printable } from '../../base/text.ts';
-import { formatDuration, formatInstant, parseInstant } from '../../base/time.ts';
+import { formatInstant, parseInstant } from '../../base/time.ts';
 import type { StageChange } from '../../gateway/metering/engine/schedule.ts';
+import { type Exchange, meterIdOf } from '../../gateway/metering/meter-exchanges.ts';
 import { recalculate } from '../../gateway/metering/recalculate.ts';
 import { checkSupplierTariff } from '../../gateway/metering/supplier-check.ts';
 import type { TableDefaults } from '../../protocol/billing-xml/csv.ts';
 import { examples, parsedBy } from '../options.ts';
-import { type Readings, readReadings, readTariff, type Tariff } from '../tariff/inputs.ts';
+import { doubts } from '../tariff/doubts.ts';
+import { type Readings, readReadings, readTariff, sourcesOf, type Tariff } from '../tariff/inputs.ts';
 import { asJson, asText } from '../tariff/output.ts';
 import type { Terminal } from '../terminal.ts';
 
@@ -17,6 +18,7 @@ interface Options extends Partial<TableDefaults> {
   readonly tariff: string;
   readonly profile?: string;
   readonly event?: string[];
+  readonly exchange?: string[];
   readonly explain?: boolean;
   readonly json?: boolean;
 }
@@ -27,6 +29,7 @@ export function define(command: Command, terminal: Terminal): void {
     .requiredOption('--tariff <file>', "a supplier's VDE-AR-E 2418-6 XML, or a profile file")
     .option('--profile <id>', 'the evaluation profile to use, if the file has several')
     .option('--event <time=name...>', 'the events of a TAF 5')
+    .option('--exchange <old=new...>', 'a meter exchange, if the times of the readings leave it open')
     .option('--explain', 'say why each amount went to the error register 63')
     .option(
       '--obis <code>',
@@ -56,35 +59,23 @@ export function define(command: Command, terminal: Terminal): void {
       const tariff = readTariff(options.tariff, options.profile);
       const readings = readReadings(options.readings, { ...options, obis: options.obis ?? sourcesOf(tariff)[0] ?? '' });
       const orders = (options.event ?? []).map((event) => orderOf(event, tariff));
+      const exchanges = (options.exchange ?? []).map(exchangeOf);
       const result =
         'supplier' in tariff
           ? checkSupplierTariff(tariff.supplier, readings.lists)
-          : recalculate(tariff.profile, readings.lists, orders);
+          : recalculate(tariff.profile, readings.lists, { orders, exchanges });
       if (result.registers.length === 0) throw nothingToBook(tariff, readings, options.readings);
-      for (const doubt of doubts(tariff, readings)) terminal.note(`smgw: ${doubt}`);
+      for (const doubt of doubts(tariff, readings, result)) terminal.note(`smgw: ${doubt}`);
       const additive = 'supplier' in tariff || ![1, 8].includes(tariff.profile.taf);
       if (options.json) terminal.json(asJson(result, options.explain ?? false));
       else for (const line of asText(result, options.explain ?? false, additive)) terminal.print(line);
     });
 }
 
-function* doubts(tariff: Tariff, readings: Readings): Generator<string> {
-  const points = [readings.meteringPoint, tariff.meteringPoint].flatMap((point) => (point ? [printable(point)] : []));
-  if (new Set(points).size > 1) yield `the readings are of metering point ${points.join(', but the tariff is for ')}`;
-  for (const source of sourcesOf(tariff)) {
-    if (!readings.lists.some(({ obis }) => obis === source)) yield `there are no readings of ${source}`;
-  }
-  if (!('supplier' in tariff)) return;
-  const { from, to, schedules } = tariff.supplier;
-  for (const { source, spans } of schedules) {
-    const unplanned = spans.reduce((rest, span) => rest - (span.to - span.from), to - from);
-    if (unplanned > 0)
-      yield `for ${formatDuration(unplanned)} of the billing period, ${source} has no day profile and is not billed`;
-  }
-}
-
-function sourcesOf(tariff: Tariff): readonly string[] {
-  return 'supplier' in tariff ? tariff.supplier.schedules.map(({ source }) => source) : tariff.profile.obis;
+function exchangeOf(text: string): Exchange {
+  const [old, successor, more] = text.split('=');
+  if (old && successor && more === undefined) return [meterIdOf(old), meterIdOf(successor)];
+  throw new InputError('flag.invalid', 'write --exchange like 1EMU0100000001=1EMU0100000007');
 }
 
 function orderOf(event: string, tariff: Tariff): StageChange {

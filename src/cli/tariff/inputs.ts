@@ -42,6 +42,11 @@ export function readTariff(file: string, id: string | undefined): Tariff {
   });
 }
 
+/** The registers that a tariff needs readings of. */
+export function sourcesOf(tariff: Tariff): readonly string[] {
+  return 'supplier' in tariff ? tariff.supplier.schedules.map(({ source }) => source) : tariff.profile.obis;
+}
+
 function billingProfile(profiles: readonly Profile[], id: string | undefined): BillingProfile {
   const billing = profiles.filter((profile) => 'subtract' in profile);
   const [first, second] = billing.filter((profile) => id === undefined || profile.id === id.toLowerCase());

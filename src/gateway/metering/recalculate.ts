@@ -1,16 +1,14 @@
 import { addDecimals } from '../../base/decimal.ts';
-import { deviceIdFromBytes, normaliseDeviceId } from '../../base/device-id.ts';
 import type { MeterValue } from '../../base/reading.ts';
-import { attempt, InputError } from '../../base/rejection.ts';
-import { printable } from '../../base/text.ts';
+import { InputError } from '../../base/rejection.ts';
 import type { ValueList } from '../../protocol/billing-xml/value-list.ts';
-import { needsOf } from '../../protocol/profiles/evaluation.ts';
 import type { BillingProfile } from './engine/advance.ts';
-import type { Reading } from './engine/capture.ts';
+import { nearestTarget, type Reading, type Sample, type Slot, sampleOf } from './engine/capture.ts';
 import { Evaluation } from './engine/evaluation.ts';
 import type { Outcome, Period } from './engine/outcome.ts';
 import type { StageChange } from './engine/schedule.ts';
 import type { Booking } from './engine/use-case.ts';
+import { type Exchange, meterIdOf, type Service, servicesOf } from './meter-exchanges.ts';
 
 export interface Recalculation {
   /** Amounts are summed over all billing periods; readings and extremes are those of the last. */
@@ -25,17 +23,25 @@ interface StampedReading {
   readonly stampedFor: number;
 }
 
-/** Runs the gateway's engine over lists from a file. `orders` are the stage changes of a TAF 5. */
+/** What happened besides the readings. */
+export interface History {
+  /** The stage changes of a TAF 5. */
+  readonly orders?: readonly StageChange[];
+  /** Needed only where the times of the readings leave open which meter followed which. */
+  readonly exchanges?: readonly Exchange[];
+}
+
+/** Runs the gateway's engine over lists from a file. */
 export function recalculate(
   profile: BillingProfile,
   lists: readonly ValueList[],
-  orders: readonly StageChange[] = [],
+  history: History = {},
 ): Recalculation {
   const power = profile.taf === 3 ? profile.power : undefined;
   const runs = profile.obis.map((obis) => {
     const wanted = lists.filter((list) => list.obis === obis || list.obis === power);
-    const readings = wanted.some((list) => list.obis === obis) ? readingsFor(profile, wanted) : [];
-    return run({ ...profile, obis: [obis] }, readings, orders);
+    const readings = wanted.some((list) => list.obis === obis) ? merged(wanted) : [];
+    return run({ ...profile, obis: [obis] }, readings, history);
   });
   return combine(runs, profile.taf !== 1 && profile.taf !== 8);
 }
@@ -67,30 +73,6 @@ function summed(registers: readonly MeterValue[]): MeterValue[] {
   return [...sums.values()];
 }
 
-/** Files spell a meter's id as printed, or as the hex of its SML server id. */
-function meterIdOf(owner: string): string {
-  const printed = /^0A[0-9A-F]{18}$/i.test(owner)
-    ? deviceIdFromBytes(Buffer.from(owner.slice(2), 'hex'))
-    : attempt(() => normaliseDeviceId(owner));
-  return typeof printed === 'string' ? printed : owner;
-}
-
-/** A profile for one meter takes any one meter's readings, or those of several that followed each other. */
-function readingsFor(profile: BillingProfile, lists: readonly ValueList[]): StampedReading[] {
-  const { meters } = needsOf(profile);
-  const all = merged(lists);
-  const present = new Set(all.map(({ reading }) => reading.meter));
-  const changes = all.filter(({ reading }, index) => reading.meter !== all[index - 1]?.reading.meter).length;
-  if (meters.length === 1 && changes === present.size) return all;
-  const missing = meters.find((meter) => !present.has(meter));
-  if (missing === undefined) return all.filter(({ reading }) => meters.includes(reading.meter));
-  const found = printable([...present].join(', '));
-  throw new InputError(
-    'tariff.meter-missing',
-    `the profile needs meter ${missing}, but the readings are of ${found || 'no named meter'}`,
-  );
-}
-
 function merged(lists: readonly ValueList[]): StampedReading[] {
   const readings = new Map<string, StampedReading>();
   for (const { owner, obis, unit, values } of lists) {
@@ -110,8 +92,8 @@ const MAX_YEARS = 30;
 
 function run(
   profile: BillingProfile,
-  readings: readonly StampedReading[],
-  orders: readonly StageChange[],
+  all: readonly StampedReading[],
+  { orders = [], exchanges = [] }: History,
 ): Omit<Recalculation, 'registers'> {
   const periods: Recalculation['periods'][number][] = [];
   const errors: Booking[] = [];
@@ -121,20 +103,51 @@ function run(
     const { since, time, registers } = outcome.snapshot;
     if (registers.length > 0) periods.push({ from: since, to: time, registers });
   };
+  const times = all.map(({ reading, stampedFor }) => ({ meter: reading.meter, time: stampedFor }));
+  const services = all.length > 0 ? servicesOf([...profile.meters, ...profile.subtract], times, exchanges) : [];
+  const readings = inService(all, services);
   const [first, last] = [readings[0]?.stampedFor, readings.at(-1)?.stampedFor];
   if (first === undefined || last === undefined) return { periods, errors };
   if (new Date(last).getUTCFullYear() - new Date(first).getUTCFullYear() > MAX_YEARS) {
     throw new InputError('tariff.too-long', `the readings span over ${MAX_YEARS} years; check their dates`);
   }
-  let evaluation = new Evaluation(profile, first, collect);
+  const firstOf = (place: string): string => services.find((service) => service.place === place)?.meter ?? place;
+  let current = { ...profile, meters: profile.meters.map(firstOf), subtract: profile.subtract.map(firstOf) };
+  let evaluation = new Evaluation(current, first, collect);
   const { targets } = evaluation.calendar;
   for (const { at, stage } of orders) evaluation.useCase.order?.(evaluation.state.rule, stage, targets.next(at - 1));
-  for (const { reading, stampedFor } of readings) {
-    if (!evaluation.meters.includes(reading.meter)) {
-      evaluation = new Evaluation({ ...profile, meters: [reading.meter] }, evaluation.state, collect);
+  for (const stamped of readings) {
+    const { meter } = stamped.reading;
+    if (!evaluation.meters.includes(meter)) {
+      const placeOf = (id: string): string | undefined => services.find((service) => service.meter === id)?.place;
+      const swap = (id: string): string => (placeOf(id) === placeOf(meter) ? meter : id);
+      current = { ...current, meters: current.meters.map(swap), subtract: current.subtract.map(swap) };
+      evaluation.advance(stamped.stampedFor);
+      evaluation = new Evaluation(current, evaluation.state, collect);
+      handOver(evaluation, stamped);
     }
-    evaluation.offer(reading, stampedFor);
+    evaluation.offer(stamped.reading, stamped.stampedFor);
   }
   evaluation.withdraw(last);
   return { periods, errors };
+}
+
+/** At the instant of an exchange, the new meter's reading comes last. */
+function inService(readings: readonly StampedReading[], services: readonly Service[]): StampedReading[] {
+  const ranks = new Map(services.map(({ meter }, rank) => [meter, rank]));
+  const rankOf = ({ reading }: StampedReading): number => ranks.get(reading.meter) ?? -1;
+  return readings
+    .filter((each) => rankOf(each) >= 0)
+    .sort((a, b) => a.stampedFor - b.stampedFor || rankOf(a) - rankOf(b));
+}
+
+/** Where both meters were read at the instant of their exchange, the new one counts from that instant. */
+function handOver(evaluation: Evaluation, { reading, stampedFor }: StampedReading): void {
+  const { state, meters, calendar } = evaluation;
+  const staying = ({ samples }: Slot): Sample[] => samples.filter(({ meter }) => meters.includes(meter));
+  if (state.open) state.open = { ...state.open, samples: staying(state.open) };
+  else if (state.last?.target === nearestTarget(calendar.targets, stampedFor) && !evaluation.finished) {
+    const sample = sampleOf(reading, evaluation.isOnTime(stampedFor, state.last.target));
+    evaluation.register({ ...state.last, samples: [...staying(state.last), sample] });
+  }
 }

@@ -1,7 +1,7 @@
 import { DAY, formatInstant, MINUTE } from '../../base/time.ts';
 import { UNIT } from '../../base/units.ts';
 import type { SupplierSchedule, SupplierTariff } from '../../protocol/billing-xml/read-tariff.ts';
-import type { ValueList } from '../../protocol/billing-xml/value-list.ts';
+import type { ListedValue, ValueList } from '../../protocol/billing-xml/value-list.ts';
 import type { ProfileOf } from '../../protocol/profiles/evaluation.ts';
 import { nearestTarget } from './engine/capture.ts';
 import { gridOf, sinceMidnight } from './engine/grid.ts';
@@ -26,10 +26,12 @@ export function checkSupplierTariff(tariff: SupplierTariff, lists: readonly Valu
   const result = combine(runs, true);
   if (result.registers.length === 0) return result;
   const registers = tariff.schedules.flatMap(({ source, stages }) =>
-    [...stages, ERROR_STAGE].map((stage) => {
+    [...stages, ERROR_STAGE].flatMap((stage) => {
       const obis = registerOf(source, stage);
       const unused = { obis, unit: result.registers[0]?.unit ?? UNIT.Wh, raw: 0n, scaler: 0 };
-      return result.registers.find((register) => register.obis === obis) ?? unused;
+      const register = result.registers.find((booked) => booked.obis === obis) ?? unused;
+      // A TAF 1 has no error register, but what could not be booked must still show.
+      return tariff.taf === 1 && stage === ERROR_STAGE && register.raw === 0n ? [] : [register];
     }),
   );
   return { ...result, registers };
@@ -59,11 +61,13 @@ function profileOf({ from, to }: Period, { source, stages, switches }: SupplierS
   };
 }
 
+/** From the first usable reading in the span to the last, so that the result says what was really billed. */
 function within(list: ValueList, { from, to }: Period): ValueList {
   const values = list.values.filter(
     ({ captureTime, targetTime = captureTime }) => targetTime >= from && targetTime <= to,
   );
-  return { ...list, values };
+  const usable = ({ targetTime, ptb }: ListedValue): boolean => targetTime !== undefined && ptb < 3;
+  return { ...list, values: values.slice(Math.max(values.findIndex(usable), 0), values.findLastIndex(usable) + 1) };
 }
 
 /** Gives a target time to the readings that state none and are near one. */

@@ -1,12 +1,13 @@
-import { berlinOffset, fromBerlin } from '../../base/berlin.ts';
+import { berlinDay, fromBerlin } from '../../base/berlin.ts';
 import { formatObis, type Obis, obisGroups } from '../../base/obis.ts';
-import { DAY, floorTo, formatInstant, SECOND } from '../../base/time.ts';
+import { DAY, formatInstant, SECOND } from '../../base/time.ts';
 import type { ProfileOf } from '../profiles/evaluation.ts';
 import { childrenNamed, optionalChild, refusalAt, requiredChild, type XmlElement } from '../xml/read.ts';
 import { instantOf, integerOf, invalid, obisOf, usagePointIn } from './elements.ts';
 
-/** A supplier's time-of-use tariff. Import and export each have their own switches. */
+/** A supplier's tariff. Import and export each have their own switches; a TAF 1 has one stage for each. */
 export interface SupplierTariff {
+  readonly taf: 1 | 2;
   readonly from: number;
   readonly to: number;
   readonly schedules: readonly SupplierSchedule[];
@@ -36,8 +37,8 @@ const WEEK = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 
 export function readSupplierTariff(root: XmlElement): SupplierTariff {
   const analysis = requiredChild(usagePointIn(root), 'AnalysisProfile');
   const useCase = requiredChild(analysis, 'tariffUseCase');
-  if (integerOf(useCase, 0, 65_535) !== 2)
-    throw invalid(useCase, 'is not TAF 2; write other tariffs as an evaluation profile');
+  const taf = integerOf(useCase, 0, 65_535);
+  if (taf !== 1 && taf !== 2) throw invalid(useCase, 'is not TAF 1 or 2; write other tariffs as an evaluation profile');
   const from = instantOf(requiredChild(analysis, 'billingPeriod', 'start'));
   const to =
     from + integerOf(requiredChild(analysis, 'billingPeriod', 'duration'), 1, (MAX_DAYS * DAY) / SECOND) * SECOND;
@@ -50,16 +51,17 @@ export function readSupplierTariff(root: XmlElement): SupplierTariff {
   const billed = [...stages.values()].filter(({ stage }) => stage !== 63);
   const schedules = [...new Set(billed.map(({ source }) => source))].map((source) => {
     const numbers = [...new Set(billed.filter((stage) => stage.source === source).map(({ stage }) => stage))];
+    if (taf === 1 && numbers.length > 1) throw invalid(useCase, `allows one <TariffStage> for ${source}`);
     const stage = fallback.source === source ? fallback.stage : Math.min(...numbers);
     const planOn = (day: number): DayPlan | undefined => calendar(day).find(([first]) => first?.source === source);
     return {
       source,
       stages: numbers,
       switches: [{ at: '00:00:00', stage }, ...datedSwitches(planOn, from, to)],
-      spans: triggers.length === 0 ? [{ from, to }] : plannedSpans(planOn, from, to),
+      spans: taf === 1 || triggers.length === 0 ? [{ from, to }] : plannedSpans(planOn, from, to),
     };
   });
-  return { from, to, schedules };
+  return { taf, from, to, schedules };
 }
 
 function stagesOf(analysis: XmlElement): Map<number, Stage> {
@@ -160,10 +162,6 @@ function dateOf(element: XmlElement): string {
   ];
   if (!month || !day) throw refusalAt(element, 'billing.invalid', '<specialDayDate> needs <month> and <day_of_month>');
   return [year, month, day].filter(Boolean).join('-');
-}
-
-function berlinDay(instant: number): number {
-  return floorTo(instant + berlinOffset(instant), DAY);
 }
 
 type PlanOn = (day: number) => DayPlan | undefined;

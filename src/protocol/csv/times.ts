@@ -101,7 +101,9 @@ function instantsOf(stamp: Stamp, monthFirst: boolean, zone: TableZone, refuse: 
   if (instants.length > 0) return instants.map((instant) => instant + fraction);
   // 02:00 is where the last interval of winter time ends.
   if (minute === 0 && second === 0) return [fromBerlin(wall)];
-  const mend = 'If the file keeps winter time or UTC all year, add (MEZ) or (UTC) to the heading';
+  const mend =
+    'If the file keeps winter time or UTC all year, pass --zone cet or --zone utc, or add (MEZ) or (UTC) to the heading. ' +
+    'If the rows from 02:00 to 02:59 only fill the day up, delete them';
   throw refuse(
     stamp,
     'csv.skipped-time',

@@ -29,7 +29,7 @@ export const raiseTariffEvent: OperationOf<typeof event, typeof switched> = {
 const demand = z.strictObject({
   profile: identifier,
   /** The readings and registers at the start of this day (TAF 6). Unless given, the current values. */
-  day: z.iso.date().optional(),
+  day: z.iso.date('write a date like 2026-03-01').optional(),
 });
 
 const queued = z.object({ recipients: z.array(z.string()) });

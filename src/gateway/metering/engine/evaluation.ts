@@ -92,7 +92,7 @@ export class Evaluation {
     const { open = { target, samples: [] }, settled } = this.state;
     if (target <= settled || target > this.end || target !== open.target) return false;
     if (this.useCase.keeps === 'daily' && this.calendar.days.floor(target) !== target) return false;
-    const sample = sampleOf(reading, Math.abs(stampedFor - target) <= this.#window);
+    const sample = sampleOf(reading, this.isOnTime(stampedFor, target));
     const slot = improved(open, sample);
     if (!slot) return false;
     this.state.open = slot;
@@ -170,6 +170,10 @@ export class Evaluation {
       times.push(time);
     }
     return times;
+  }
+
+  isOnTime(time: number, target: number): boolean {
+    return Math.abs(time - target) <= this.#window;
   }
 
   wantedPart<R extends Reading>(reading: R): R | undefined {

@@ -1,5 +1,5 @@
-import { berlinOffset } from '../../../base/berlin.ts';
-import { DAY, floorTo, formatInstant } from '../../../base/time.ts';
+import { berlinDay } from '../../../base/berlin.ts';
+import { DAY, formatInstant } from '../../../base/time.ts';
 import type { ProfileOf } from '../../../protocol/profiles/evaluation.ts';
 import { WEEKDAYS } from '../../../protocol/profiles/evaluation-fields.ts';
 import { fromWallClock, sinceMidnight } from './grid.ts';
@@ -47,11 +47,6 @@ export function scheduleOf(profile: ProfileOf<2>, start: number): (from: number,
     for (let later = day + DAY; later <= berlinDay(to - 1); later += DAY) changes.push(...changesOn(later));
     return soleStage(cached.opening, changes, from, to);
   };
-}
-
-/** The date in Berlin, as midnight UTC of that date. */
-function berlinDay(instant: number): number {
-  return floorTo(instant + berlinOffset(instant), DAY);
 }
 
 /** Of several switches at one instant, as in the hour that March skips, the last one counts. */
