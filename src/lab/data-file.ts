@@ -1,14 +1,33 @@
 import { dirname, resolve } from 'node:path';
-import { type Document, isCollection, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
+import {
+  type Document,
+  isCollection,
+  isMap,
+  isNode,
+  isScalar,
+  LineCounter,
+  parseDocument,
+  visit,
+  type YAMLError,
+} from 'yaml';
 import type { z } from 'zod';
 import { readUserFile, readUserText } from '../base/files.ts';
 import { attempt, causeOf, type FilePosition, InputError, Rejection } from '../base/rejection.ts';
 import { decodeText } from '../base/text.ts';
 import { toPem } from '../pki/pem.ts';
-import { checkAgainst, fieldName, type Path } from './schema-errors.ts';
+import { fieldName, type Path } from '../protocol/profiles/complaints.ts';
+import { checkAgainst, THOUSANDS_OR_DECIMALS } from './schema-errors.ts';
 
 export const LARGEST_DATA_FILE = 2 << 20;
 const DEEPEST = 32;
+
+/** What a line that the parser stumbles over often has in it. The parser's own words for these help nobody. */
+const SLIPS: readonly (readonly [sign: RegExp, cause: string])[] = [
+  [/^\s*```/, 'take out the lines with ```, which belong to Markdown'],
+  [/^\s*\/[/*]/, 'JSON has no comments, and those of YAML start with #'],
+  [/\u00a0/, 'this line has a no-break space, as text from a web page does; type a plain one'],
+  [/\[[\da-f:]+\]:\d+(?![\d"'])/i, 'put an IPv6 address in quotes, such as "[::1]:7100"'],
+];
 
 export interface DataFile<T> {
   readonly value: T;
@@ -32,12 +51,13 @@ export function readDataText<T>(text: string, schema: z.ZodType<T>, file?: strin
   const locate = (path: Path): FilePosition => at(offsetOf(document, path), fieldName(path));
 
   const [problem] = [...document.errors, ...document.warnings];
-  if (problem)
-    throw new InputError('file.syntax', `this is not valid YAML or JSON: ${problem.message}`, {
-      position: at(problem.pos[0]),
-    });
+  if (problem) {
+    const position = at(problem.pos[0]);
+    const cause = syntaxCause(problem, text.split('\n')[(position.line ?? 1) - 1] ?? '');
+    throw new InputError('file.syntax', `this is not valid YAML or JSON: ${cause}`, { position });
+  }
   if (document.contents === null) throw new InputError('file.empty', 'the file is empty', { position: { file } });
-  keepDigitsAsWritten(document, file);
+  keepDigitsAsWritten(document, at, { json: text.trimStart().startsWith('{') });
   const written = plainValue(document, file);
   const resolved = file === undefined ? written : withNamedFiles(written, [], dirname(file), locate);
   return {
@@ -47,15 +67,32 @@ export function readDataText<T>(text: string, schema: z.ZodType<T>, file?: strin
   };
 }
 
+function syntaxCause({ code, message }: YAMLError, line: string): string {
+  if (code === 'MULTIPLE_DOCS') return 'a second document starts here; put everything into one';
+  if (code === 'DUPLICATE_KEY') return 'this field is given twice';
+  return SLIPS.find(([sign]) => sign.test(line))?.[1] ?? message;
+}
+
 /** YAML would read a key such as 00112233… or an id such as 1E10… as a number, and lose digits. */
-function keepDigitsAsWritten(document: Document, file: string | undefined): void {
+function keepDigitsAsWritten(
+  document: Document,
+  at: (offset: number) => FilePosition,
+  { json }: { json: boolean },
+): void {
   visit(document, {
     Node(_key, node, ancestors) {
-      if (ancestors.length > 2 * DEEPEST) {
-        throw new InputError('file.too-deep', `the file is nested over ${DEEPEST} levels deep`, { position: { file } });
-      }
-      if (!isScalar(node) || typeof node.value !== 'number') return;
-      if (node.source && /^0[\dxo]|e|.{16}/i.test(node.source)) node.value = node.source;
+      const refuse = (code: string, message: string): never => {
+        throw new InputError(code, message, { position: at(node.range?.[0] ?? 0) });
+      };
+      if (ancestors.length > 2 * DEEPEST) refuse('file.too-deep', `the file is nested over ${DEEPEST} levels deep`);
+      if (!isScalar(node) || typeof node.value !== 'number' || !node.source) return;
+      const { source, value } = node;
+      if (!json && THOUSANDS_OR_DECIMALS.test(source))
+        refuse(
+          'file.ambiguous-number',
+          `${source} can be read in two ways: write ${source.replace('.', '')} or ${value}`,
+        );
+      if (!Number.isFinite(value) || /^0[\dxo]|e|.{16}/i.test(source)) node.value = source;
     },
   });
 }

@@ -63,7 +63,10 @@ async function holdFreePort(name: string, host: string, candidates: { next: numb
   const network = socketNetwork();
   for (let tries = 1; ; tries++) {
     try {
-      return await network.listen({ net: 'wan', name }, { host, port: candidates.next++ }, (stray) => stray.destroy());
+      const on = { host, port: candidates.next++ };
+      // A port that is free for TCP may be taken for UDP.
+      if (name === 'wakeup') return await network.receive({ net: 'wan', name }, on, () => {});
+      return await network.listen({ net: 'wan', name }, on, (stray) => stray.destroy());
     } catch (error) {
       if (tries === TRIES || !(error instanceof InputError)) throw error;
       candidates.next = anyBlock();

@@ -95,3 +95,33 @@ test('without a running administrator, the message says how to start one', async
   const { status, stderr } = await smgw(['admin', '--dir', scratchDirectory(), 'status']);
   expect([status, stderr]).toEqual([2, expect.stringContaining('smgw admin serve')]);
 });
+
+test('enrol refuses certificates that are given under the wrong options', async () => {
+  const { lab, admin } = await administered();
+  const enrol = (...purposes: string[]) => {
+    const files = purposes.map((purpose) => lab.directory.file(`certs/gateway-${purpose}.crt`));
+    return admin(`enrol --wakeup ${lab.info.endpoints.wakeup} --tls ${files[0]} --sig ${files[1]} --enc ${files[2]}`);
+  };
+  expect((await enrol('sig', 'tls', 'enc')).stderr).toContain('is not for TLS');
+  expect((await enrol('tls', 'enc', 'sig')).stderr).toContain('is not for SIG');
+  expect(await enrol('tls', 'sig', 'enc')).toMatchObject({ status: 0 });
+  expect(await admin('wake')).toMatchObject({ status: 0 });
+});
+
+test('a HAN certificate that could never pass a handshake is refused at once', async (context) => {
+  const openssl = program(context, 'openssl');
+  const { lab, admin } = await administered();
+  const [key, certificate] = ['kim.key', 'kim.crt'].map((name) => lab.directory.file(name));
+  const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=kim'.split(' ');
+  spawnSync(openssl, [...request, '-keyout', key, '-out', certificate]);
+  expect(await admin(`technician add --id kim --certificate ${certificate}`)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('must use ECDSA'),
+  });
+});
+
+test('a wrong setting is refused with what is allowed', async () => {
+  const { admin } = await administered();
+  expect((await admin('settings lockoutTreshold=4')).stderr).toContain('did you mean "lockoutThreshold"');
+  expect((await admin('settings lockoutThreshold=2')).stderr).toContain('lockoutThreshold: it must be at least 3');
+});

@@ -17,6 +17,15 @@ const inbox = (dir: string, ending: string) =>
     .filter((name) => name.endsWith(ending))
     .map((name) => join(dir, 'emt/inbox', name));
 
+/** As a ServerKeyExchange names them (RFC 8422, 5.1.1 and RFC 7027, 2). */
+const NAMED_CURVES = {
+  prime256v1: '17',
+  secp384r1: '18',
+  brainpoolP256r1: '1a',
+  brainpoolP384r1: '1b',
+  brainpoolP512r1: '1c',
+};
+
 const channelsIn = (dir: string) => inbox(dir, '.xml').flatMap((file) => decodeReport(readFileSync(file)).channels);
 
 test('the OMS Annex N.2.3 telegram arrives as exactly 28504.27 m3, in a report that OpenSSL verifies', async (context) => {
@@ -65,6 +74,7 @@ test('the gateway completes a handshake with openssl s_server on each suite and 
         '-Verify',
         '2',
         '-serverpref',
+        '-msg',
       ];
       const server = spawn(openssl, [
         ...argv,
@@ -92,6 +102,7 @@ test('the gateway completes a handshake with openssl s_server on each suite and 
       server.kill();
       await once(server, 'close');
       expect(output).toContain(`CIPHER is ${suite}`);
+      expect(/ServerKeyExchange\s+0c .. .. .. 03 00 (..)/.exec(output)?.[1]).toBe(NAMED_CURVES[curve]);
       expect(output).toMatch(/subject=.*EEMU0100000001\.SMGW/);
     }
   }

@@ -61,7 +61,7 @@ export async function backEnd(lab) {
   ) {
     const target = resource.startsWith('/') ? resource : `/smgw/cosem/ldevs/${gatewayId.toLowerCase()}.sm/${resource}`;
     const cid = `uuid:${randomUUID()}`;
-    const expires = new Date(lab.clock.now() + life).toISOString().replace(/\.\d+/, '');
+    const expires = new Date(lab.clock.now() + life).toISOString();
     const digest = createHash('sha256').update(body).digest('hex');
     const text = ['smgw-command-1', id, verb, target, cid, expires, type, digest, ''].join('\n');
     const signature = sign('sha256', Buffer.from(text), signer).toString('base64');

@@ -20,7 +20,7 @@ export function define(command: Command, terminal: Terminal): void {
       "Makes a test PKI, every party's credentials and a gateway with the site's profiles installed, and starts nothing.",
     )
     .option('--dir <dir>', 'where the files go', DEFAULT_LAB_DIRECTORY)
-    .option('--site <name|file>', 'household (the default), apartments, oms-annex, or your own file')
+    .option('--site <name|file>', 'household (the default), apartments, oms-annex, new-build, or your own file')
     .option('--seed <n>', "for the meters' load and faults (default: 1)", wholeNumber(0, 2 ** 32))
     .addOption(new Option('--ports <choice>', '7100 and up, or any free ones').choices(['default', 'auto']))
     .option('--json', 'print the addresses and credentials, in the shape of lab.json')

@@ -1,9 +1,10 @@
 import { attempt, Rejection } from '../../base/rejection.ts';
 import { readCertificate } from '../../pki/certificate.ts';
+import { checkRequirements } from '../../pki/requirements.ts';
 import type { Identity } from '../identity.ts';
 import type { Check } from './configuration.ts';
 
-/** A WAN party's certificates must be valid in the SM-PKI for its role, and every other one must at least be readable. */
+/** A WAN party's certificates must be valid in the SM-PKI for its role, and every other one must be one that TLS could accept. */
 export function certificateCheck(identity: Identity): Check {
   return ({ after: profile }) => {
     if (!profile) return;
@@ -15,7 +16,7 @@ export function certificateCheck(identity: Identity): Check {
     }
     if (profile.kind === 'crl') inField('crl', () => identity.trustStore.checkCrl(profile.crl));
     const own = 'certificate' in profile ? profile.certificate : undefined;
-    if (own) inField('certificate', () => readCertificate(own));
+    if (own) inField('certificate', () => checkRequirements(readCertificate(own), { at: undefined }));
   };
 }
 

@@ -3,7 +3,7 @@ import type { Place, Seal, Sealed } from './seal.ts';
 export type Row = Place & Sealed;
 
 const BATCH = 2048;
-const LONGEST_REPORT = 20;
+export const LONGEST_REPORT = 20;
 
 /** A keyed digest of a set of rows: the XOR of their secret shares. Adding and removing a row are the same step. */
 export interface Digests {

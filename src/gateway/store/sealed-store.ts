@@ -4,7 +4,7 @@ import { Signal } from '../../base/signal.ts';
 import type { SecurityModule } from '../../security-module/security-module.ts';
 import { collection, type Rows } from './collection.ts';
 import { openDatabase } from './database.ts';
-import { type Digests, describeDamage, inspect, type Row, toggle } from './digest.ts';
+import { type Digests, describeDamage, inspect, LONGEST_REPORT, type Row, toggle } from './digest.ts';
 import { Seal, STORE_SECRET_BYTES } from './seal.ts';
 import type { Series, Store, Table } from './store.ts';
 
@@ -55,7 +55,8 @@ class SealedStore implements Store {
   readonly #statements = new Map<string, Sqlite.Statement>();
   readonly #seal: Seal;
   readonly #options: StoreOptions;
-  readonly #foundAtBoot: string[] = [];
+  /** Found at boot or by a read. A later write may replace the evidence, so it is kept for the next check. */
+  readonly #found = new Set<string>();
   #anchor: Anchor;
   #digests: Digests;
   #nextSerial: number;
@@ -70,6 +71,7 @@ class SealedStore implements Store {
       const plain = this.#seal.open(row);
       if (plain) return plain;
       const damage = new Rejection('store.integrity', describeDamage(row));
+      if (this.#found.size < LONGEST_REPORT) this.#found.add(damage.message);
       this.trouble.emit(damage);
       if (strict) throw damage;
       return undefined;
@@ -110,9 +112,8 @@ class SealedStore implements Store {
       passedTo: 0,
       passEnd: 0,
     };
-    if (!head && !options.create) this.#foundAtBoot.push("the store's head record is missing or has been altered");
-    else if (this.#headSerial < anchor.serial)
-      this.#foundAtBoot.push('the store has been rolled back to an older state');
+    if (!head && !options.create) this.#found.add("the store's head record is missing or has been altered");
+    else if (this.#headSerial < anchor.serial) this.#found.add('the store has been rolled back to an older state');
   }
 
   table<Value>(name: string): Table<Value> {
@@ -177,10 +178,10 @@ class SealedStore implements Store {
         depth === 'all' ? Infinity : slice,
       );
       this.#digests = digests;
-      return [...this.#foundAtBoot, ...findings];
+      return [...new Set([...this.#found, ...findings])];
     } catch (error) {
       if (!codeOf(error)?.startsWith('SQLITE_')) throw error;
-      return [...this.#foundAtBoot, `the store cannot be read: ${causeOf(error)}`];
+      return [...this.#found, `the store cannot be read: ${causeOf(error)}`];
     }
   }
 

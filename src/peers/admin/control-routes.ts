@@ -3,6 +3,7 @@ import { formatAddress, parseAddress } from '../../base/address.ts';
 import { normaliseDeviceId } from '../../base/device-id.ts';
 import { InputError } from '../../base/rejection.ts';
 import { readCertificate } from '../../pki/certificate.ts';
+import { checkRequirements } from '../../pki/requirements.ts';
 import type { Triple } from '../../pki/test-pki.ts';
 import { SYNTAXES } from '../../protocol/cosem/media-type.ts';
 import { installCertificates } from '../../protocol/management/keys.ts';
@@ -84,6 +85,8 @@ export function addControlRoutes(admin: Administrator): void {
 
   control.route('enrol', enrolment, ({ wakeup, certificates }) => {
     const id = holderOf(certificates);
+    for (const purpose of ['tls', 'sig', 'enc'] as const)
+      checkRequirements(readCertificate(certificates[purpose]), { at: undefined, purpose });
     gateways.enrol({ id, wakeup: parseAddress(wakeup), certificates });
     return { id };
   });

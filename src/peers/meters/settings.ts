@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { attempt, InputError, Rejection } from '../../base/rejection.ts';
 import { formatDuration, formatInstant, parseDuration, parseInstant } from '../../base/time.ts';
+import { explain } from '../../protocol/profiles/complaints.ts';
 import { aesKey, deviceId, duration, normalisedText } from '../../protocol/profiles/fields.ts';
 import { mediumOf } from './medium.ts';
 
@@ -76,8 +77,13 @@ const anyLoad = z.preprocess(
   (value, context) => {
     const load = typeof value === 'string' ? { model: value } : value;
     const meant = typeof load === 'object' && load !== null && 'csv' in load ? csvLoad : modelLoad;
-    for (const { message, path } of meant.safeParse(load).error?.issues ?? [])
-      context.addIssue({ code: 'custom', message, path });
+    for (const issue of meant.safeParse(load, { error: explain }).error?.issues ?? []) {
+      // An issue of unknown fields would not keep the union from running.
+      const unknown = issue.code === 'unrecognized_keys';
+      context.addIssue(
+        unknown ? { code: 'custom', message: issue.message, path: issue.keys.slice(0, 1) } : { ...issue },
+      );
+    }
     return load;
   },
   z.union([modelLoad, csvLoad]),

@@ -58,11 +58,11 @@ export function readProof(gatewayId: string, command: Command): CommandProof {
   const id = header('x-cid', /^uuid:([0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i, 'uuid:<a fresh UUID>');
   const expiry = header(
     'x-command-expires',
-    /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ)$/,
+    /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(?:\.\d{1,9})?(?:Z|\+00:00)$/,
     '<a time like 2026-03-29T01:00:00Z>',
   );
   const signature = header('x-command-signature', /^([A-Za-z0-9+/]{8,200}={0,2})$/, '<ECDSA in DER, as Base64>');
-  const expires = attempt(() => parseInstant(expiry));
+  const expires = attempt(() => parseInstant(`${expiry}Z`));
   if (expires instanceof Rejection) throw new Rejection('command.unsigned', `x-command-expires: ${expires.message}`);
   return {
     id: id.toLowerCase(),

@@ -3,6 +3,7 @@ import { logicalDeviceName } from '../../base/device-id.ts';
 import { InputError, Rejection } from '../../base/rejection.ts';
 import { printable } from '../../base/text.ts';
 import type { Operation, Verb } from '../management/operation.ts';
+import { explain, fieldName, mainComplaint } from '../profiles/complaints.ts';
 
 // Where an operation and its input lie in a request (TR-03109-1 Anlage II, 5.2 and 7.8).
 
@@ -34,7 +35,7 @@ export function devicePath(gatewayId: string): string {
 
 /** A caller's input after its schema, or an `InputError` that names the field. */
 export function checked<Input>(schema: z.ZodType<Input>, written: unknown): Input {
-  const parsed = schema.safeParse(written);
+  const parsed = schema.safeParse(written, { error: explain });
   if (parsed.success) return parsed.data;
   throw invalidInput(parsed.error, InputError);
 }
@@ -82,14 +83,14 @@ export function readInput<Input>(schema: z.ZodType<Input>, texts: Record<string,
     throw new Rejection('command.invalid', 'the content must be an object (a structure in XML)');
   }
   const fields: Record<string, unknown> = { ...body, ...texts };
-  let parsed = schema.safeParse(fields);
+  let parsed = schema.safeParse(fields, { error: explain });
   if (!parsed.success) {
     for (const issue of parsed.error.issues) {
       const name = String(issue.path[0]);
       const text = texts[name];
       if (issue.code === 'invalid_type' && text !== undefined) fields[name] = fromText(text);
     }
-    parsed = schema.safeParse(fields);
+    parsed = schema.safeParse(fields, { error: explain });
   }
   if (parsed.success) return parsed.data;
   throw invalidInput(parsed.error, Rejection);
@@ -111,8 +112,8 @@ function fromText(text: string): unknown {
   return /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text;
 }
 
-function invalidInput({ issues: [issue] }: z.ZodError, Kind: typeof Rejection): Rejection {
-  const field = issue?.path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`)).join('');
-  const details = field ? { position: { field: printable(field.replace(/^\./, '')) } } : {};
-  return new Kind('command.invalid', printable(issue?.message ?? 'the input is not valid', 400), details);
+function invalidInput(error: z.ZodError, Kind: typeof Rejection): Rejection {
+  const { path, message } = mainComplaint(error);
+  const details = path.length > 0 ? { position: { field: printable(fieldName(path)) } } : {};
+  return new Kind('command.invalid', printable(message, 400), details);
 }

@@ -29,7 +29,7 @@ function* check(profile: Profile, all: readonly Profile[]): Generator<Finding> {
 function* reference(all: readonly Profile[], kind: ProfileKind, id: string, field: string): Generator<Finding> {
   const known = ofKind(all, kind).map((other) => other.id);
   if (known.includes(id)) return;
-  const choice = known.length > 0 ? `there are: ${known.slice(0, 20).join(', ')}` : 'there is none yet';
+  const choice = known.length > 0 ? `there are: ${known.slice(0, 20).join(', ')}` : 'there would be none';
   yield { field, message: `it needs the ${kind} profile "${id}", which would not be installed (${choice})` };
 }
 

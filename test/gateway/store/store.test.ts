@@ -126,3 +126,11 @@ test('a newer format is refused, and the file is left untouched', async () => {
   await expect(open()).rejects.toMatchObject({ code: 'format.too-new' });
   expect(readFileSync(file).equals(before)).toBe(true);
 });
+
+test('an edit that a read has met is still reported after the row was written again', async () => {
+  const { store, file } = await filled();
+  withFile(file, (database) => database.exec('UPDATE records SET body = zeroblob(16) WHERE key = 3'));
+  expect(store.series('readings').range()).toHaveLength(9);
+  store.series('readings').put(3, { value: 'new' });
+  expect(store.verify('all')).toEqual(['record 3 of readings has been altered']);
+});

@@ -141,3 +141,20 @@ test("a pseudonymised report reaches the market participant under the administra
   expect(report).not.toMatch(/EMU01/i);
   expect(lab.summary().reports.sent).toBe(lab.textsOf('report.forwarded').length);
 });
+
+test('pseudonymised reports wait while the market participant is unreachable, and all arrive afterwards', async () => {
+  const meter = '7EMU0100000002';
+  const lab = await testLab({ site: { meters: [{ id: meter, link: 'wmbus' }] }, without: ['cls', 'emt'] });
+  const series = { kind: 'evaluation', id: 'study', taf: 7, meters: [meter], recipients: ['emt'], send: '1h' };
+  await lab.call(applyProfiles, { profiles: [{ ...series, pseudonym: 'anon-1', route: 'administrator' }] });
+  await lab.clock.advance(2.5 * HOUR);
+  expect(lab.gateway.figures().reports.sent).toBe(0);
+  expect(lab.seen.map(({ text }) => text).join()).toContain('emt did not get the report');
+  await lab.stop();
+
+  const resumed = await testLab({ dir: lab.directory.path });
+  await resumed.clock.advance(2 * HOUR);
+  const { queued, sent } = resumed.gateway.figures().reports;
+  expect(queued).toBeGreaterThanOrEqual(4);
+  expect([sent, resumed.emt.verified]).toEqual([queued, queued]);
+});

@@ -42,7 +42,7 @@ test('settings parse to themselves, and mistakes are named', () => {
   expect(complaint({ id: 'EEMU0100000001' })).toMatch(/names the medium/);
   expect(complaint({ id: 'nonsense' })).toMatch(/not a device id/);
   expect(complaint({ load: { pv: 5 } })).toMatch(/only an electricity meter/);
-  expect(complaint({ load: { anual: 5 } })).toMatch(/anual/);
+  expect(complaint({ load: { anual: 5 } })).toMatch(/did you mean "annual"/);
   expect(complaint({ link: 'hdlc', faults: ['mode-5'] })).toMatch(/only a wireless meter/);
   expect(complaint({ faults: [{ kind: 'lost', from: '2h', until: '1h' }] })).toMatch(/before it starts/);
 });
