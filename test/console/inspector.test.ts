@@ -66,7 +66,8 @@ test('without the technician, the console does not know what the gateway logged'
   lab.bench.unplug('han');
   await call('bench.transmit', { id: GAS, fault: 'wrong-key' });
   await lab.clock.settle();
-  expect(await inspectLatest('wmbus')).toMatchObject({ records: [], logTrouble: expect.any(String) });
+  const unknown = { summary: { unjudged: true }, records: [], logTrouble: expect.any(String) };
+  expect(await inspectLatest('wmbus')).toMatchObject(unknown);
   expect(JSON.stringify(await call('site.snapshot'))).not.toContain('MAC');
   await expect(call('admin.log', { log: 'consumer' })).rejects.toMatchObject({ code: 'access.denied' });
   const { records } = await call('admin.log', { log: 'system', failures: true, search: 'wmbus' });

@@ -35,6 +35,8 @@ export interface MessageSummary {
   readonly bytes: number;
   readonly gist: string;
   readonly refused: boolean;
+  /** Only the log tells its fate, and has not been read since. */
+  readonly unjudged?: boolean;
   /** Of the HTTP response, where it can be read. */
   readonly status?: number;
 }
@@ -139,6 +141,8 @@ export interface Snapshot {
   readonly open: readonly string[];
   /** Newest first. */
   readonly messages: readonly MessageSummary[];
+  /** Each pictured meter's latest telegram whose fate is known. In a fast lab those in `messages` are all newer. */
+  readonly judged: readonly MessageSummary[];
   readonly notices: readonly Notice[];
   readonly followingLog: boolean;
   readonly reports: number;

@@ -26,7 +26,8 @@ export function messageList(none: string, isFast: () => boolean, open?: (id: num
 }
 
 function rowOf(message: MessageSummary, open?: (id: number) => void): HTMLElement {
-  const { id, at, net, refused, gist } = message;
+  const { id, at, net, refused, unjudged, gist } = message;
+  const remark = unjudged ? t('verdict not read yet', 'Ergebnis noch offen') : gist;
   const onclick = (event: Event): void => {
     if (!open) return;
     event.preventDefault();
@@ -37,10 +38,10 @@ function rowOf(message: MessageSummary, open?: (id: number) => void): HTMLElemen
     {},
     h(
       'a',
-      { href: `#/messages/${id}`, class: refused ? 'refused' : net, onclick },
+      { href: `#/messages/${id}`, class: refused ? 'refused' : !unjudged && net, onclick },
       h('strong', {}, titleOf(message), ' ', refused && h('em', {}, t('refused', 'abgewiesen'))),
       h('time', {}, timeOf(at)),
-      h('span', {}, wayOf(message), gist && ` · ${gist}`),
+      h('span', {}, wayOf(message), remark && ` · ${remark}`),
       h('time', {}, dayOf(at)),
     ),
   );

@@ -90,6 +90,9 @@ async function snapshot(at: Workplace): Promise<Snapshot> {
     cls: site.controlBox !== undefined,
     devices: site.devices.length > 0,
   };
+  const { messages } = tap;
+  const meters = lab.meters.all.slice(0, METERS_IN_PICTURE).map(meterView);
+  const judged = meters.flatMap(({ id }) => messages.find(({ peer, records }) => peer === id && records) ?? []);
   return {
     key,
     site: site.name ?? '',
@@ -101,11 +104,12 @@ async function snapshot(at: Workplace): Promise<Snapshot> {
     speed: lab.clock.speed,
     jumpingTo,
     bench: lab.bench.status(),
-    meters: lab.meters.all.slice(0, METERS_IN_PICTURE).map(meterView),
+    meters,
     meterCount: lab.meters.all.length,
     han: (['consumer', 'technician', 'cls', 'devices'] as const).filter((member) => han[member]),
     open: tap.openLinks,
-    messages: tap.messages.slice(0, MESSAGES_IN_SNAPSHOT).map(summarise),
+    messages: messages.slice(0, MESSAGES_IN_SNAPSHOT).map(summarise),
+    judged: judged.map(summarise),
     notices,
     followingLog,
     reports: lab.has('emt') ? lab.emt.verified : 0,

@@ -6,7 +6,7 @@ import { RECORD } from '../tap/tls-records.ts';
 import { opposite, plaintext, readHttp } from './http.ts';
 import { operationName } from './operations.ts';
 
-type Gist = Pick<MessageSummary, 'gist' | 'refused' | 'status'>;
+type Gist = Pick<MessageSummary, 'gist' | 'refused' | 'unjudged' | 'status'>;
 
 /** Worked out only for messages that someone looks at, and once. */
 export function summarise(message: Message): MessageSummary {
@@ -23,7 +23,7 @@ function gistOf(message: Message): Gist {
   const code = /\(([a-z]+\.[a-z-]+)[^()]*\)$/.exec(failures[0]?.message ?? '')?.[1] ?? failures[0]?.event_type;
   const logged = { gist: code ?? '', refused: failures.length > 0 && (!alone || failures.length === records.length) };
   if (link.name === 'hdlc') return logged.refused ? logged : busGist(message);
-  if (alone) return logged.refused ? logged : { gist: '', refused: false };
+  if (alone) return logged.refused ? logged : { gist: '', refused: false, unjudged: !message.records };
   if (phase !== 'handshake') return httpGist(message) ?? logged;
   const alerted = pieces.some(({ type }) => type === RECORD.alert);
   return { gist: code ?? tls?.suite ?? '', refused: logged.refused || alerted };

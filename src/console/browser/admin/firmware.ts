@@ -1,7 +1,7 @@
 import type { CampaignView, ImageChoice } from '../contract.ts';
 import { commandLine, type Desk } from '../desk.ts';
 import { type Child, drawing, h } from '../dom.ts';
-import { actionButton, actionForm, choiceField, type Entered, field, tickField } from '../forms.ts';
+import { actionButton, actionForm, type Choices, choiceField, type Entered, field, tickField } from '../forms.ts';
 import { momentOf, t } from '../language.ts';
 import { named } from '../names.ts';
 import { badge, card, commandBox, loading, mono, note, row, type Tone, table } from '../widgets.ts';
@@ -48,10 +48,10 @@ export function firmwareTab(desk: Desk): Child {
 }
 
 function sendingForm(desk: Desk, handouts: readonly string[]): Child {
-  const images = [
-    ...handouts.map((path) => [path, path.replace(/^.*[\\/]/, '')] as const),
-    ...Object.entries(IMAGES).map(([name, text]) => [name, `${name}: ${text}`] as const),
-  ];
+  const images: Choices =
+    handouts.length > 0
+      ? handouts.map((path) => [path, path.replace(/^.*[\\/]/, '')])
+      : Object.entries(IMAGES).map(([name, text]) => [name, `${name}: ${text}`]);
   const { gatewayId, meters } = desk.snapshot;
   const devices = [gatewayId, ...meters.filter(({ link }) => link === 'hdlc').map(({ id }) => id)];
   const upload = h('input', { type: 'file', name: 'file' });

@@ -80,12 +80,13 @@ export class Picture {
     const isHere = (message: MessageSummary): boolean =>
       message.link === link && (message.peer === peer || message.peer === 'bus');
     let flown = newest;
-    this.#updates.push(({ messages, open, bench }) => {
+    this.#updates.push(({ messages, judged, open, bench }) => {
       const cut = bench.unplugged.includes(net) || bench.state === 'off';
       const latest = messages.find(isHere);
       group.classList.toggle('open', !cut && (connectionless || open.includes(link)));
       group.classList.toggle('cut', cut);
-      if (latest) group.classList.toggle('refused', latest.refused);
+      const decided = [...messages, ...judged].find((message) => isHere(message) && !message.unjudged);
+      if (decided) group.classList.toggle('refused', decided.refused);
       if (!latest || latest.id <= flown) return;
       flown = latest.id;
       fly(group, line, latest);
