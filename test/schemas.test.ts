@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { packageFile } from '../src/base/package.ts';
+import { EVENT_TYPES } from '../src/gateway/audit/event-types.ts';
 import { LOG_RECORD_SCHEMAS } from '../src/gateway/audit/log-record.ts';
 import { profileFile } from '../src/lab/profile-file.ts';
 import { siteSchema } from '../src/lab/site.ts';
@@ -43,5 +44,6 @@ test('no two events share a type, and an alarm never comes from a consumer log a
   const events = (await Promise.all(features.map(eventsOf))).flat();
   const types = events.map(({ type }) => type);
   expect(types).toEqual([...new Set(types)]);
+  expect([...EVENT_TYPES].sort()).toEqual(types.sort());
   expect(events.filter(({ alarm, logs }) => alarm && logs.every((log) => log === 'consumer'))).toEqual([]);
 });

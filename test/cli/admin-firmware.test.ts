@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../src/base/package.ts';
+import { readDeviceList } from '../../src/cli/firmware/device-files.ts';
 import { smgw } from '../support/cli.ts';
 import { DISPLAY, firmwareLab, METER } from '../support/firmware-lab.ts';
 import { scratchDirectory } from '../support/scratch.ts';
@@ -26,6 +27,8 @@ test("the manual's commands update a gateway and a display", async () => {
   const inventory = (await run('admin firmware inventory --json')).json();
   expect(inventory.map(({ version }) => version)).toEqual(['1.1.0', '1.0.0', '2.0.0']);
   expect((await run('admin firmware log --party emt')).stdout).toContain(`${DISPLAY}: installed; it runs 2.0.0`);
+  expect((await run('emt alerts')).stdout).toContain(`${DISPLAY}: installed; it runs 2.0.0`);
+  expect((await run('emt alerts --party other --json')).json()).toEqual([]);
 });
 
 test('refused and failed devices are listed with their causes, and the status is 1', async () => {
@@ -42,6 +45,16 @@ test('refused and failed devices are listed with their causes, and the status is
     { refused: [{ code: 'request.unknown-device' }], failed: [{ device: METER, code: 'firmware.signer-expired' }] },
   ]);
   expect(sent.status).toBe(1);
+});
+
+test.for([
+  `${METER}, ${DISPLAY}\n`,
+  `Rollout\n\nname,device\n"Müller, Hans; Haus 2",${METER}\nMeier,${DISPLAY}\n`,
+  `id;name;Device ID\n1;Müller, Hans;${METER}\n;;\nid;name;Device ID\n2;Meier;="${DISPLAY}"\n`,
+])('a device list gives its ids, whatever the other cells hold: %j', (text) => {
+  const file = join(scratchDirectory(), 'list.csv');
+  writeFileSync(file, text);
+  expect(readDeviceList(file)).toEqual([METER, DISPLAY]);
 });
 
 test('an inventory is imported from a table, and a bad cell is named', async () => {

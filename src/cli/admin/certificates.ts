@@ -10,6 +10,7 @@ import {
 } from '../../protocol/management/keys.ts';
 import { readCertificateFile } from '../admin-files.ts';
 import type { AdminSession } from '../admin-session.ts';
+import { defaultCommand } from '../default-command.ts';
 import { examples } from '../options.ts';
 
 export function define(admin: Command, session: AdminSession): void {
@@ -20,8 +21,7 @@ export function define(admin: Command, session: AdminSession): void {
   const keys = (): Option =>
     new Option('--keys <keys...>', 'which keys').choices(KEY_PURPOSES).default(['tls', 'sig', 'enc'], 'tls sig enc');
 
-  certificates
-    .command('list', { isDefault: true })
+  defaultCommand(certificates, 'list')
     .description('list them; --json adds each one as PEM')
     .addHelpText('after', examples('smgw admin certificates list --json'))
     .action(async () => {

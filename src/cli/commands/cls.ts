@@ -8,6 +8,7 @@ import { forwardChannels, forwardPort } from '../../peers/cls/forwarder.ts';
 import { describeTarget, requireServerName, type Target, targetOf } from '../../protocol/socks/messages.ts';
 import { type CredentialOptions, readCredentials, withCredentials } from '../cls/credentials.ts';
 import { standAlone } from '../cls/stand-alone.ts';
+import { defaultCommand } from '../default-command.ts';
 import { DEFAULT_LAB_DIRECTORY, examples, parsedBy } from '../options.ts';
 import type { Terminal } from '../terminal.ts';
 
@@ -33,7 +34,7 @@ export function define(cls: Command, terminal: Terminal): void {
     .option('--json', 'print what happens as JSON Lines')
     .addHelpText('after', examples('smgw cls', 'smgw cls forward --listen 1883'));
 
-  withRoute(cls.command('run', { isDefault: true }))
+  withRoute(defaultCommand(cls, 'run'))
     .description("run the lab's control box alone, in real time (the default)")
     .option('--listen <address>', 'wait for the gateway to call (HKS4, HKS5), and do not call it', anAddress)
     .addHelpText('after', examples('smgw lab --without cls & smgw cls run'))

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { defineAlerts } from '../emt/alerts.ts';
 import { defineHeadEnd } from '../emt/head-end.ts';
 import { defineInbox } from '../emt/inbox.ts';
 import { defineServe } from '../emt/serve.ts';
@@ -15,5 +16,5 @@ export function define(command: Command, terminal: Terminal): void {
       'after',
       examples('smgw emt inbox --last 5', 'smgw emt limit 4.2kW', 'smgw emt --broker 127.0.0.1:1883'),
     );
-  for (const defineSome of [defineServe, defineInbox, defineHeadEnd]) defineSome(command, terminal);
+  for (const defineSome of [defineServe, defineInbox, defineHeadEnd, defineAlerts]) defineSome(command, terminal);
 }

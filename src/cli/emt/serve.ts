@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { type Address, formatAddress, parseAddress } from '../../base/address.ts';
+import { defaultCommand } from '../default-command.ts';
 import { examples, parsedBy } from '../options.ts';
 import type { Terminal } from '../terminal.ts';
 
@@ -11,8 +12,7 @@ interface Options {
 }
 
 export function defineServe(emt: Command, terminal: Terminal): void {
-  emt
-    .command('serve', { isDefault: true })
+  defaultCommand(emt, 'serve')
     .description('run the market participant alone, in real time (the default)')
     .option('--broker <address>', 'pass CLS channels to your MQTT broker, or any TCP service', parsedBy(parseAddress))
     .option('--no-store', 'verify and count reports without keeping them')

@@ -1,7 +1,7 @@
 import { readUserText } from '../../base/files.ts';
 import { InputError } from '../../base/rejection.ts';
 import { type InventoryEntry, inventoryEntry } from '../../peers/admin/firmware/inventory.ts';
-import { cellError, findColumn, readTable } from '../../protocol/csv/table.ts';
+import { cellError, findColumn, readTable, splitRows } from '../../protocol/csv/table.ts';
 
 const LARGEST_FILE = 16 * 2 ** 20;
 const REQUIRED = ['device', 'kind', 'manufacturer', 'model', 'hardware', 'version'] as const;
@@ -9,16 +9,26 @@ const COLUMNS = [...REQUIRED, 'gateway', 'suppliers'] as const;
 
 /** Ids between line ends, commas or semicolons; or a table with a column `device`. They are judged one by one later. */
 export function readDeviceList(file: string): string[] {
-  const rows = readUserText(file, LARGEST_FILE)
+  const lines = readUserText(file, LARGEST_FILE)
     .split('\n')
-    .filter((line) => !/^\s*(#|```|"?sep=)/i.test(line))
-    .map((line) => line.split(/[,;\t]/).map((cell) => cell.replaceAll('"', '').trim()))
-    .filter((cells) => cells.some(Boolean));
-  const isHeading = (cell: string): boolean => /^(device|device[ _-]?id|id)$/i.test(cell);
-  const header = rows.findIndex((cells) => cells.some(isHeading));
-  const column = rows[header]?.findIndex(isHeading);
-  if (column === undefined) return rows.flat().filter(Boolean);
-  return rows.slice(header + 1).map((cells) => cells[column] ?? '');
+    .map((line) => (/^\s*(#|```|"?sep=)/i.test(line) ? '' : line));
+  const header = lines.findIndex((line) => idColumn(wordsOf(line)) >= 0);
+  if (header < 0) return lines.flatMap(wordsOf).filter(Boolean);
+  // In a table, other cells may hold any of the separators.
+  const delimiter = /[\t;]/.exec(lines[header] ?? '')?.[0] ?? ',';
+  const [headings, ...rows] = splitRows(lines.fill('', 0, header).join('\n'), delimiter, file);
+  const column = idColumn(headings?.cells ?? []);
+  return rows.map(({ cells }) => cells[column] ?? '').filter((cell) => cell !== headings?.cells[column]);
+}
+
+function wordsOf(line: string): string[] {
+  return line.split(/[,;\t]/).map((word) => word.replaceAll('"', '').trim());
+}
+
+/** Beside a column `device`, one named `id` is taken for a row number. */
+function idColumn(headings: readonly string[]): number {
+  const column = headings.findIndex((heading) => /^device([ _-]?id)?$/i.test(heading));
+  return column >= 0 ? column : headings.findIndex((heading) => /^id$/i.test(heading));
 }
 
 export function readInventory(file: string): InventoryEntry[] {

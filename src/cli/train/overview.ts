@@ -2,14 +2,14 @@ import { type Command, Option } from 'commander';
 import { writeWhole } from '../../base/files.ts';
 import { causeOf, InputError } from '../../base/rejection.ts';
 import { Progress } from '../../training/progress.ts';
+import { defaultCommand } from '../default-command.ts';
 import { examples } from '../options.ts';
 import type { Terminal } from '../terminal.ts';
 import { optionsOf } from './options.ts';
 import { Page } from './page.ts';
 
 export function defineOverview(train: Command, terminal: Terminal): void {
-  train
-    .command('list', { isDefault: true })
+  defaultCommand(train, 'list')
     .description('list the exercises')
     .addHelpText('after', examples('smgw train list --lang de', 'smgw train list --exercises our-course --json'))
     .action((_options, command: Command) => list(command, terminal));

@@ -1,10 +1,13 @@
 import { parseAddress } from '../../base/address.ts';
 import { Rejection } from '../../base/rejection.ts';
+import { likelyMeant } from '../../base/spelling.ts';
+import { printable } from '../../base/text.ts';
 import { parseInstant } from '../../base/time.ts';
 import { readCertificate } from '../../pki/certificate.ts';
 import type { Profile } from '../../protocol/profiles/profile.ts';
 import type { ControlBoxProfile, ProxyProfile } from '../../protocol/profiles/proxy.ts';
 import { describeTarget, isAddress, type Target } from '../../protocol/socks/messages.ts';
+import { EVENT_TYPES } from '../audit/event-types.ts';
 import type { Change } from '../profiles/configuration.ts';
 
 export function inForce({ validFrom, validUntil }: ProxyProfile, now: number): boolean {
@@ -47,6 +50,7 @@ export function checkProxyChange({ after }: Change, proposed: readonly Profile[]
     for (const proxy of proxies.filter(({ cls }) => cls === after.id)) requireDiallable(proxy, after, 'address');
   }
   if (after?.kind !== 'proxy') return;
+  if (after.start?.event) requireEventType(after.start.event);
   const box = proposed.filter((profile) => profile.kind === 'cls').find(({ id }) => id === after.cls);
   if (box) requireDiallable(after, box, 'scenario');
   const twin = proxies.find(
@@ -56,6 +60,14 @@ export function checkProxyChange({ after }: Change, proposed: readonly Profile[]
     const message = `${twin.id} already joins ${after.cls} and ${after.emt} at that time, and a pair may have only one profile in force`;
     throw new Rejection('cls.profile', message, { position: { field: 'emt' } });
   }
+}
+
+function requireEventType(type: string): void {
+  if (EVENT_TYPES.includes(type)) return;
+  const meant = likelyMeant(type, EVENT_TYPES);
+  const advice = meant ? `; did you mean "${meant}"?` : '. The types are listed in logs-schema/events/';
+  const message = `the gateway logs no event "${printable(type)}"${advice}`;
+  throw new Rejection('cls.profile', message, { position: { field: 'start.event' } });
 }
 
 function requireDiallable(proxy: ProxyProfile, box: ControlBoxProfile, field: string): void {

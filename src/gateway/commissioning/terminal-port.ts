@@ -50,7 +50,8 @@ async function visit(context: Context, terminal: ProfileOf<'terminal'>): Promise
     await clock.hold(
       hardware.http.serve(channel.socket, (command) => {
         channel.touch();
-        return clock.hold(services.get(MANAGEMENT).answer(command));
+        // The answer does not hold the clock: a command may have to wait for it, as for a meter that is silent.
+        return services.get(MANAGEMENT).answer(command);
       }),
     );
     await closed;

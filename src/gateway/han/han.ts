@@ -1,4 +1,5 @@
 import type { Context, Part } from '../context.ts';
+import { recordEndsOfBlocks } from './access/block-end.ts';
 import { watchContacts } from './contacts.ts';
 import type { Reception } from './reception.ts';
 
@@ -12,6 +13,7 @@ export const han: Part = {
   async start(context: Context) {
     const { door, scope, clock } = context;
     const contacts = watchContacts(context);
+    recordEndsOfBlocks(context);
     let reception: Promise<Reception> | undefined;
     for (const endpoint of ['consumer', 'technician'] as const) {
       await door.listen(endpoint, (connection) => {

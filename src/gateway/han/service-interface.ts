@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { InputError } from '../../base/rejection.ts';
 import { formatInstant } from '../../base/time.ts';
 import { LONGEST_LOG_PAGE } from '../../protocol/management/logs.ts';
+import { explain, fieldName, mainComplaint } from '../../protocol/profiles/complaints.ts';
 import { instant } from '../../protocol/profiles/fields.ts';
 import { answer } from './answer.ts';
 import { type HanRequest, type HanResponse, json, requireMethod } from './exchange.ts';
@@ -11,10 +12,11 @@ import type { TechnicianView } from './views.ts';
 const ROOT = '/smgw/srv';
 
 const time = instant.transform((text) => Date.parse(text));
+const number = z.coerce.number('expected a whole number');
 
 const logQuery = z.strictObject({
-  fromIndex: z.coerce.number().int().min(0).optional(),
-  count: z.coerce.number().int().min(1).max(LONGEST_LOG_PAGE).default(500),
+  fromIndex: number.int().min(0).optional(),
+  count: number.int().min(1).max(LONGEST_LOG_PAGE).default(500),
   fromTime: time.optional(),
   toTime: time.optional(),
 });
@@ -58,8 +60,11 @@ function status(view: TechnicianView): object {
 }
 
 function logPage(view: TechnicianView, parameters: URLSearchParams): object {
-  const { data: query, error } = logQuery.safeParse(Object.fromEntries(parameters));
-  if (!query) throw new InputError('han.query', z.prettifyError(error));
+  const { data: query, error } = logQuery.safeParse(Object.fromEntries(parameters), { error: explain });
+  if (!query) {
+    const { path, message } = mainComplaint(error);
+    throw new InputError('han.query', `${fieldName(path)}: ${message}`);
+  }
   const entries = view.log({ ...query, count: query.count + 1 });
   const records = entries.slice(0, query.count);
   return { records, next: entries[query.count]?.record_number };

@@ -106,7 +106,8 @@ function detectDelimiter(text: string): string {
   return DELIMITERS.find((_, index) => 2 * (counts[index] ?? 0) > most) ?? ',';
 }
 
-function splitRows(text: string, delimiter: string, file: string | undefined): Row[] {
+/** Every row that is neither empty nor a comment. */
+export function splitRows(text: string, delimiter: string, file: string | undefined): Row[] {
   const rows: Row[] = [];
   const keep = (record: string[], { lines }: { lines: number }): undefined => {
     const cells = record.map((cell) =>

@@ -156,6 +156,8 @@ test('profiles that cannot work are refused', async () => {
   await apply(box, proxy);
   await expect(lab.call(connectChannel, { profile: 'emt' })).rejects.toThrow('is for HKS3');
   await expect(apply({ ...proxy, scenario: 'HKS4' })).rejects.toThrow('needs an address');
+  const misspelt = { ...proxy, scenario: 'HKS5', start: { event: 'cls.refsued' } };
+  await expect(apply(misspelt)).rejects.toThrow('did you mean "cls.refused"?');
   await expect(apply({ ...proxy, id: 'second' })).rejects.toThrow('only one profile in force');
   await apply({ ...proxy, validUntil: '2026-02-01' }, { ...proxy, id: 'second', validFrom: '2026-02-01' });
 });

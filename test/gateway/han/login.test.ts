@@ -60,6 +60,24 @@ test('five wrong passwords block everyone for five minutes, also across a restar
   expect(await tryLogin()).toBe(200);
 });
 
+test('the end of a block is logged once, though nobody calls and the gateway restarts', async () => {
+  const { lab, guess } = await atTheDoor();
+  await guess(5);
+  await lab.clock.advance(5 * MINUTE - SECOND);
+  expect(lab.textsOf('han.unblocked')).toHaveLength(0);
+  await lab.clock.advance(SECOND);
+  expect(lab.textsOf('han.unblocked')).toHaveLength(1);
+
+  await guess(5);
+  for (const _restart of [1, 2]) {
+    await lab.gateway.stop();
+    await lab.clock.advance(10 * MINUTE);
+    await lab.gateway.start();
+    await lab.clock.advance(SECOND);
+    expect(lab.textsOf('han.unblocked')).toHaveLength(2);
+  }
+});
+
 test("a neighbour's own logins do not clear his guesses, and the threshold is a setting", async () => {
   const { send, tryLogin, guess } = await atTheDoor({ kind: 'settings', lockoutThreshold: 3 });
   await guess(2);

@@ -94,6 +94,7 @@ test('a technician reads the state and the system log, and no meter value', asyn
     records: [{ record_number: 2 }, { record_number: 3 }],
     next: 4,
   });
+  expect((await send('/smgw/srv/log?count=x')).json().error.message).toBe('count: expected a whole number');
   expect((await send('/smgw/srv/log?count=0')).status).toBe(400);
   expect((await send('/smgw/srv/log', { method: 'DELETE' })).status).toBe(405);
 

@@ -6,7 +6,7 @@ import type { Step } from '../../../src/peers/admin/commissioning/steps.ts';
 import { deliverJob } from '../../../src/peers/terminal/terminal.ts';
 import { readStatus } from '../../../src/protocol/management/device.ts';
 import { smgw } from '../../support/cli.ts';
-import { GAS, GATEWAY, meteringPoint, newBuild } from '../../support/commissioning.ts';
+import { GAS, GATEWAY, meteringPoint, newBuild, POWER } from '../../support/commissioning.ts';
 
 async function withoutWan() {
   const site = await newBuild();
@@ -47,6 +47,18 @@ test('a terminal commissions a site without WAN, whose readings arrive once it h
   await lab.clock.advance(2 * HOUR);
   expect(lab.summary().reports.verified).toBeGreaterThan(3);
   expect(await lab.call(readStatus, {})).toMatchObject({ state: 'operational' });
+});
+
+test('a command that waits for a silent meter gets its answer', async () => {
+  const { lab, operate, commission, sign, visit } = await withoutWan();
+  lab.bench.plug('wan');
+  await operate();
+  await commission(POWER);
+  lab.bench.unplug('wan');
+  await lab.bench.powerCycle();
+  await lab.clock.advance(MINUTE);
+  lab.meters.detach(POWER);
+  expect(await visit(await sign([{ step: 'renew-keys', device: POWER }]))).toEqual([expect.stringMatching(/^hdlc\./)]);
 });
 
 test('certificates for keys that the gateway has since replaced are dropped, and the next visit starts over', async () => {

@@ -29,6 +29,15 @@ export const INTERFACE_BLOCKED: AuditEvent = {
   summary: 'The consumer interface was blocked for 5 minutes after too many failed logins',
 };
 
+export const INTERFACE_UNBLOCKED: AuditEvent = {
+  type: 'han.unblocked',
+  logs: ['system'],
+  level: 'info',
+  outcome: 'success',
+  sfr: ['FIA_AFL.1'],
+  summary: 'The consumer interface takes logins again after its block',
+};
+
 export const REQUESTED_TEST_PASSED: AuditEvent = {
   type: 'han.self-test',
   logs: ['system', 'consumer'],
