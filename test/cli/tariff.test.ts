@@ -134,3 +134,8 @@ test("a supplier's TAF 1 bills the difference, and says when the readings end ea
   const { stderr } = await bill('2026-02-01 00:00,10', '2026-02-02 00:00,4');
   expect(stderr).toMatch(/reading falls at.*\n.*cover only 2026-01-31T23:00:00Z to 2026-02-01T23:00:00Z/);
 });
+
+test.for(['value_k_wh', 'Value (K Wh)', 'value in kWh', 'value\n,kWh'])('the heading %j means kWh', async (heading) => {
+  const table = `time,${heading}\n2026-03-02 10:00,1\n2026-03-02 10:15,3`;
+  expect(values(await tariff(saved(table), TIME_OF_USE, '--json'))[0]).toBe(2000);
+});

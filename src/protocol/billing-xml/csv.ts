@@ -71,6 +71,7 @@ const HEADINGS = {
 } as const;
 
 const OBIS_IN_HEADING = /(\d+-\d+:)?\d+\.\d+\.\d+(\*\d+)?/;
+const UNIT_IN_HEADING = /[([_ ]((?:[kmg][ _]?)?(?:wh|varh|vah|w|j)|m[3³])\s*[)\]]?$/i;
 
 /** Meter readings from a table with a `value` column, or with one column for each OBIS code. */
 export function readListsCsv(whole: Table, defaults: TableDefaults): ValueList[] {
@@ -92,7 +93,7 @@ export function readListsCsv(whole: Table, defaults: TableDefaults): ValueList[]
   const lists = new Map<string, Omit<ValueList, 'values'> & { values: Map<number, ListedValue> }>();
   for (const index of valueColumns(table, column('value'), time)) {
     const heading = table.headings[index] ?? '';
-    const headingUnit = /(?:[([]|\bin |_)\s*([kmg]?(?:wh|varh|vah|w|j)|m[3³])\s*[)\]]?$/i.exec(heading)?.[1];
+    const headingUnit = UNIT_IN_HEADING.exec(heading)?.[1]?.replace(/[ _]/, '');
     for (const [at, number] of numberColumn(table, index, defaults.decimal).entries()) {
       const [row, captureTime] = [table.rows[at], times[at]];
       if (!number || !row || captureTime === undefined) continue;

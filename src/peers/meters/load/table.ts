@@ -1,3 +1,4 @@
+import { berlinOffset } from '../../../base/berlin.ts';
 import { rescale } from '../../../base/decimal.ts';
 import { readUserText } from '../../../base/files.ts';
 import { InputError } from '../../../base/rejection.ts';
@@ -135,7 +136,11 @@ function usualStep(table: Table, points: readonly Point[], refuse: Refuse): numb
   const steps = points.slice(1).map((point, index) => {
     const before = points[index];
     if (before?.time !== point.time) return point.time - (before?.time ?? 0);
-    throw refuse(point, 'load.repeated', `line ${before.row.line} has the same time`);
+    const skipped = berlinOffset(point.time) > berlinOffset(point.time - 1);
+    const hint =
+      ", since Berlin's clocks went from 02:00 to 03:00 that night. If the file keeps winter time or UTC all year, " +
+      'set "zone" to cet or utc. If one of the two rows only fills the day up, delete it';
+    throw refuse(point, 'load.repeated', `line ${before.row.line} has the same time${skipped ? hint : ''}`);
   });
   const step = steps.sort((a, b) => a - b)[(steps.length - 1) >> 1];
   if (step === undefined) throw fileError(table, 'load.short', 'a load needs at least two rows');
