@@ -65,4 +65,8 @@ test('shards meet on the embedded broker, which refuses one that disagrees on th
   expect(await init(2, 3)).toMatchObject({ status: 2, stderr: expect.stringContaining('another --gateways') });
   expect((await init(2, 2)).json()).toMatchObject([{ gateways: 1, subCa: 'certs/sub-ca-2.crt' }]);
   expect((await first).status).toBe(0);
+
+  const run = (index: number) => smgw(`fleet --dir ${home}/${index} --broker-port ${port} --for 15m --json`.split(' '));
+  const [host] = await Promise.all([run(1), run(2)]);
+  expect(host.json()).toMatchObject([{ reports: { verified: 1 }, fleet: { reports: { expected: 2, verified: 2 } } }]);
 });

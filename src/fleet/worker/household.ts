@@ -62,7 +62,7 @@ export class Household {
         clock,
         http,
         network: this.cables,
-        endpoints: { wakeup: place.wakeup, wmbus: FREE_PORT, consumer: plan.han ? FREE_PORT : undefined },
+        endpoints: { wakeup: place.wakeup, wmbus: FREE_PORT, ...(plan.han && { consumer: FREE_PORT }) },
         storeFile: files.store,
         modulePin: note.modulePin,
         durable: () => false,
