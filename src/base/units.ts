@@ -26,7 +26,3 @@ export const UNIT = {
 export function unitSymbol(code: number): string {
   return Object.entries(UNIT).find(([, candidate]) => candidate === code)?.[0] ?? `unit ${code}`;
 }
-
-export function unitCode(symbol: string): number | undefined {
-  return Object.entries(UNIT).find(([candidate]) => candidate === symbol)?.[1];
-}

@@ -63,7 +63,7 @@ export async function manufacture(path: string, order: Order): Promise<LabDirect
 }
 
 /** Removes what `manufacture` made, and nothing else. */
-export function discard(path: string): void {
+function discard(path: string): void {
   for (const entry of [...OWN_ENTRIES, 'manifest.json', UNFINISHED])
     rmSync(join(path, entry), { recursive: true, force: true });
 }

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { toHex } from '../base/bytes.ts';
+import type { Curve } from '../protocol/curves.ts';
 import { type DerElement, type DerFields, readDer } from '../protocol/der/read.ts';
 import { contextTag, TAG } from '../protocol/der/tags.ts';
-import type { Curve } from './curves.ts';
 import { curveOf, keyIdOf } from './keys.ts';
 import { type Name, type Role, readName, roleOf } from './names.ts';
 import { EXTENSION, KEY_USAGES, type KeyUsage } from './oids.ts';

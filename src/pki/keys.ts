@@ -1,9 +1,9 @@
 import { createECDH, createHash, createPrivateKey, createPublicKey, type KeyObject, sign, verify } from 'node:crypto';
 import { InputError, Rejection } from '../base/rejection.ts';
+import { CURVE_FACTS, CURVES, type Curve, type Hash } from '../protocol/curves.ts';
 import { readDer } from '../protocol/der/read.ts';
 import { TAG } from '../protocol/der/tags.ts';
 import * as der from '../protocol/der/write.ts';
-import { CURVE_FACTS, CURVES, type Curve, type Hash } from './curves.ts';
 import { EC_PUBLIC_KEY } from './oids.ts';
 import { toPem } from './pem.ts';
 

@@ -1,4 +1,4 @@
-import type { Hash } from './curves.ts';
+import type { Hash } from '../protocol/curves.ts';
 
 export const EC_PUBLIC_KEY = '1.2.840.10045.2.1';
 

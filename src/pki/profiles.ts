@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { z } from 'zod';
 import { packageFile } from '../base/package.ts';
-import { CURVES, type Curve } from './curves.ts';
+import { CURVES, type Curve } from '../protocol/curves.ts';
 import { ROLES, type Role } from './names.ts';
 import { type EXTENDED_KEY_USAGE, KEY_USAGES, type KeyUsage } from './oids.ts';
 

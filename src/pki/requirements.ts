@@ -1,7 +1,7 @@
 import { Rejection } from '../base/rejection.ts';
 import { formatInstant } from '../base/time.ts';
+import { CURVES } from '../protocol/curves.ts';
 import { type Certificate, readCertificate } from './certificate.ts';
-import { CURVES } from './curves.ts';
 import type { Role } from './names.ts';
 import { EXTENDED_KEY_USAGE, EXTENSION, type KeyUsage } from './oids.ts';
 

@@ -1,5 +1,5 @@
+import type { Curve } from '../protocol/curves.ts';
 import { certificateBody, type Subject } from './certificate-body.ts';
-import type { Curve } from './curves.ts';
 import { type Credential, generateKey, hashFor, type SigningKey } from './keys.ts';
 import { PROFILES, type ProfileName } from './profiles.ts';
 import { encodeSigned } from './signed.ts';

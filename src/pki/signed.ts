@@ -1,8 +1,8 @@
 import { Rejection } from '../base/rejection.ts';
+import { HASHES, type Hash } from '../protocol/curves.ts';
 import { type DerElement, type DerFields, readDer } from '../protocol/der/read.ts';
 import { TAG } from '../protocol/der/tags.ts';
 import * as der from '../protocol/der/write.ts';
-import { HASHES, type Hash } from './curves.ts';
 import { curveOf, verifySignature } from './keys.ts';
 import { ECDSA_WITH } from './oids.ts';
 import { fromPem, type PemLabel, toPem } from './pem.ts';

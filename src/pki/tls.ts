@@ -6,7 +6,7 @@ import { after, type Clock } from '../base/clock.ts';
 import type { Connection } from '../base/network.ts';
 import { causeOf, InputError, Rejection } from '../base/rejection.ts';
 import { formatDuration, SECOND } from '../base/time.ts';
-import { CURVES, type Curve } from './curves.ts';
+import { CURVES, type Curve } from '../protocol/curves.ts';
 import { toPem } from './pem.ts';
 import { tlsFailure } from './tls-failure.ts';
 

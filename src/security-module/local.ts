@@ -1,9 +1,9 @@
 import { type KeyObject, randomBytes, sign, verify } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { attempt, InputError, Rejection } from '../base/rejection.ts';
-import { CURVE_FACTS, type Curve } from '../pki/curves.ts';
 import { encodePrivateKey, encodePublicKey, generateRawKeyPair, publicKeyObject, requireCurve } from '../pki/keys.ts';
 import { toPem } from '../pki/pem.ts';
+import { CURVE_FACTS, type Curve } from '../protocol/curves.ts';
 import { fileMedium, memoryMedium } from './sealed-file.ts';
 import type {
   KeyInfo,

@@ -1,4 +1,4 @@
-import type { Curve, Hash } from '../pki/curves.ts';
+import type { Curve, Hash } from '../protocol/curves.ts';
 
 /** `tls` keys sign and may be released; `sig` keys only sign; `enc` keys agree on secrets and sign their own request. */
 export const KEY_PURPOSES = ['tls', 'sig', 'enc'] as const;

@@ -4,8 +4,8 @@ import { type Address, formatAddress } from '../base/address.ts';
 import type { Clock } from '../base/clock.ts';
 import type { Connection, Listener, Network } from '../base/network.ts';
 import { causeOf, InputError, Rejection } from '../base/rejection.ts';
-import { CURVES, HASHES } from '../pki/curves.ts';
 import { acceptTls } from '../pki/tls.ts';
+import { CURVES, HASHES } from '../protocol/curves.ts';
 import {
   CHANNEL_VERSION,
   type ChannelEnd,

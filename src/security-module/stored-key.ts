@@ -1,7 +1,7 @@
 import { createECDH, createPrivateKey, type KeyObject } from 'node:crypto';
 import { Rejection } from '../base/rejection.ts';
-import { CURVE_FACTS, CURVES } from '../pki/curves.ts';
 import { encodePrivateKey, type RawKeyPair } from '../pki/keys.ts';
+import { CURVE_FACTS, CURVES } from '../protocol/curves.ts';
 import { damaged } from './sealed-file.ts';
 import { KEY_PURPOSES, KEY_STATES, type KeyPurpose, type KeyState } from './security-module.ts';
 

@@ -16,7 +16,7 @@ import { setUp } from './setup.ts';
 import type { Text } from './text.ts';
 
 /** The commands' default `--dir`, so that in the workplace they need none. */
-export const LAB_FOLDER = 'smgw-lab';
+const LAB_FOLDER = 'smgw-lab';
 /** Marks a workplace, whose lab the next attempt may delete. */
 export const WORKPLACE_MARK = '.smgw-exercise';
 

@@ -5,10 +5,10 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { systemClock } from '../../src/base/clock.ts';
 import { LabClock } from '../../src/base/lab-clock.ts';
 import { socketNetwork } from '../../src/base/sockets.ts';
-import { CURVES } from '../../src/pki/curves.ts';
 import { selfSignedCredential } from '../../src/pki/self-signed.ts';
 import { acceptTls, connectTls, TLS_SUITES, tlsContext } from '../../src/pki/tls.ts';
 import { requirePinned } from '../../src/pki/validation.ts';
+import { CURVES } from '../../src/protocol/curves.ts';
 import { opensslWith } from './openssl.ts';
 
 const link = { net: 'wan', name: 'test' } as const;

@@ -5,9 +5,9 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { systemClock } from '../../src/base/clock.ts';
 import { LabClock } from '../../src/base/lab-clock.ts';
 import { socketNetwork } from '../../src/base/sockets.ts';
-import { CURVES } from '../../src/pki/curves.ts';
 import { publicKeyObject } from '../../src/pki/keys.ts';
 import { connectTls } from '../../src/pki/tls.ts';
+import { CURVES } from '../../src/protocol/curves.ts';
 import {
   channelHandshake,
   createChannel,

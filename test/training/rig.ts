@@ -13,7 +13,7 @@ export async function typed(argv: string[], workplace: string) {
 }
 
 /** The least that a trainer can write. */
-export const OWN_EXERCISE = {
+const OWN_EXERCISE = {
   version: 1,
   id: 'strict',
   title: 'Be strict',

@@ -1,16 +1,8 @@
 import { Argument, type Command } from 'commander';
 import { formatInstant, parseInstant } from '../../base/time.ts';
-import {
-  LONGEST_LOG_PAGE,
-  type LogEntry,
-  readCalibrationLog,
-  readConsumerLog,
-  readSystemLog,
-} from '../../protocol/management/logs.ts';
+import { LONGEST_LOG_PAGE, type LogEntry, READ_LOG } from '../../protocol/management/logs.ts';
 import type { AdminSession } from '../admin-session.ts';
 import { examples, parsedBy, wholeNumber } from '../options.ts';
-
-const LOGS = { system: readSystemLog, calibration: readCalibrationLog, consumer: readConsumerLog };
 
 interface LogOptions {
   readonly from?: string;
@@ -26,7 +18,7 @@ export function define(admin: Command, session: AdminSession): void {
   admin
     .command('log')
     .description('read a log, oldest record first')
-    .addArgument(new Argument('<log>', 'the gateway refuses to show the consumer log').choices(Object.keys(LOGS)))
+    .addArgument(new Argument('<log>', 'the gateway refuses to show the consumer log').choices(Object.keys(READ_LOG)))
     .option('--from <time>', 'records at or after this time', time)
     .option('--to <time>', 'records before this time', time)
     .option('--first <number>', 'start at this record number', wholeNumber(0, Number.MAX_SAFE_INTEGER))
@@ -41,10 +33,10 @@ export function define(admin: Command, session: AdminSession): void {
         'smgw admin log calibration --json',
       ),
     )
-    .action(async (log: keyof typeof LOGS, { from: fromTime, to: toTime, first, count, ...filter }: LogOptions) => {
+    .action(async (log: keyof typeof READ_LOG, { from: fromTime, to: toTime, first, count, ...filter }: LogOptions) => {
       let wanted = count ?? Number.POSITIVE_INFINITY;
       for (let fromIndex: number | undefined = first ?? 0; fromIndex !== undefined && wanted > 0; ) {
-        const page: { records: LogEntry[]; next?: number } = await session.call(LOGS[log], {
+        const page: { records: LogEntry[]; next?: number } = await session.call(READ_LOG[log], {
           fromIndex,
           fromTime,
           toTime,

@@ -1,17 +1,10 @@
 import { z } from 'zod';
 import { formatInstant, parseDuration } from '../../base/time.ts';
 import type { Lab } from '../../lab/lab.ts';
-import {
-  LONGEST_LOG_PAGE,
-  type LogEntry,
-  readCalibrationLog,
-  readConsumerLog,
-  readSystemLog,
-} from '../../protocol/management/logs.ts';
+import { LONGEST_LOG_PAGE, type LogEntry, READ_LOG } from '../../protocol/management/logs.ts';
 import { duration } from '../../protocol/profiles/fields.ts';
 import type { AdminCalls } from '../browser/contract.ts';
 
-const LOGS = { system: readSystemLog, calibration: readCalibrationLog, consumer: readConsumerLog };
 const RECORDS_SHOWN = 300;
 const LEVELS = ['info', 'warning', 'error', 'fatal'] as const;
 
@@ -38,7 +31,7 @@ export async function searchLog(
     `${record.event_type} ${record.subject_identity} ${record.message}`.toLowerCase().includes(wanted);
   const found = { records: [] as LogEntry[], matching: 0, read: 0 };
   for (let fromIndex: number | undefined = 0; fromIndex !== undefined; ) {
-    const page: { records: LogEntry[]; next?: number } = await lab.call(LOGS[log], {
+    const page: { records: LogEntry[]; next?: number } = await lab.call(READ_LOG[log], {
       fromIndex,
       fromTime,
       count: LONGEST_LOG_PAGE,

@@ -11,7 +11,7 @@ const MIGRATIONS: readonly string[] = [
    CREATE TABLE head (id INTEGER PRIMARY KEY CHECK (id = 1), serial INTEGER NOT NULL, body BLOB NOT NULL, tag BLOB NOT NULL);`,
 ];
 
-export const STORE_VERSION: number = MIGRATIONS.length;
+const STORE_VERSION: number = MIGRATIONS.length;
 
 /** Opens a gateway's SQLite file at the current format version. Only the factory may `create` one. */
 export function openDatabase(file: string, { create }: { readonly create: boolean }): Sqlite.Database {

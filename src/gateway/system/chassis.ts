@@ -26,7 +26,7 @@ export interface Condition {
   readonly firmwareFault?: 'spare-slot' | 'both-slots';
 }
 
-export const AS_NEW: Condition = {
+const AS_NEW: Condition = {
   cabling: 'correct',
   sealIntact: true,
   rtc: { offset: 0, since: 0, driftPpm: 0, stopped: false },

@@ -4,7 +4,7 @@ import { interfaceDescription, packetBlock, sectionHeader } from '../../protocol
 import { LONGEST_SEGMENT, TCP_FLAG, tcpPacket, udpPacket } from '../../protocol/pcapng/packets.ts';
 import type { Direction, Passage, Wire } from './wire.ts';
 
-export const CAPTURE_FILES = { packets: 'capture.pcapng', keys: 'capture.keylog' } as const;
+const CAPTURE_FILES = { packets: 'capture.pcapng', keys: 'capture.keylog' } as const;
 
 const NETS = ['wan', 'lmn', 'han'] as const;
 const NOTHING = Buffer.alloc(0);

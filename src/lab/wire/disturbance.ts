@@ -3,7 +3,7 @@ import type { Random } from '../../base/random.ts';
 import { parseDuration } from '../../base/time.ts';
 import { duration } from '../../protocol/profiles/fields.ts';
 
-export const LINK_NAMES = [
+const LINK_NAMES = [
   'wakeup',
   'wmbus',
   'hdlc',

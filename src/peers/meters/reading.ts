@@ -16,7 +16,7 @@ export interface Reading {
 const EXPORTING = FNN_STATUS.exporting | FNN_STATUS.exportingL1 | FNN_STATUS.exportingL2 | FNN_STATUS.exportingL3;
 const VOLTAGE_PRESENT = FNN_STATUS.voltageL1 | FNN_STATUS.voltageL2 | FNN_STATUS.voltageL3;
 
-export const EXPORT_REGISTER = '1-0:2.8.0*255';
+const EXPORT_REGISTER = '1-0:2.8.0*255';
 export const ACTIVE_POWER = '1-0:16.7.0*255';
 
 /** Power, current and voltage of L1, L2 and L3. */

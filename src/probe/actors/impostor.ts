@@ -1,8 +1,8 @@
 import { createServer, type TlsOptions } from 'node:tls';
 import { formatAddress, LOOPBACK } from '../../base/address.ts';
 import { codeOf } from '../../base/rejection.ts';
-import { CURVES } from '../../pki/curves.ts';
 import type { Credential } from '../../pki/keys.ts';
+import { CURVES } from '../../protocol/curves.ts';
 import type { Rig } from '../rig.ts';
 import type { Finding } from '../steps.ts';
 import { agreedOn, completed, type Handshake } from './tls.ts';

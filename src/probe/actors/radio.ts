@@ -33,7 +33,7 @@ export function telegram(lab: Rig, order: TelegramOrder): Buffer {
   });
 }
 
-export function importRecord(wattHours: number): Buffer {
+function importRecord(wattHours: number): Buffer {
   return encodeMeterValues([{ obis: IMPORT, unit: UNIT.Wh, raw: BigInt(wattHours), scaler: 0 }]);
 }
 

@@ -4,8 +4,8 @@ import { type ConnectionOptions, connect, type TLSSocket } from 'node:tls';
 import { systemClock, within } from '../../base/clock.ts';
 import { causeOf, codeOf, Rejection } from '../../base/rejection.ts';
 import { SECOND } from '../../base/time.ts';
-import { CURVES } from '../../pki/curves.ts';
 import type { Credential } from '../../pki/keys.ts';
+import { CURVES } from '../../protocol/curves.ts';
 import type { Finding } from '../steps.ts';
 import type { Target } from '../target.ts';
 

@@ -1,7 +1,7 @@
 import { createSecureContext, type SecureContextOptions } from 'node:tls';
 import { STANDARD_ASSEMBLY } from '../../gateway/assembly.ts';
-import { CURVES } from '../../pki/curves.ts';
 import { TLS_SUITES } from '../../pki/tls.ts';
+import { CURVES } from '../../protocol/curves.ts';
 import type { Mutant, Swap } from './mutant.ts';
 
 function tlsWith(lax: 'wan' | 'han', options: SecureContextOptions): Swap {

@@ -1,4 +1,5 @@
 import { Rejection } from '../../base/rejection.ts';
+import { CURVE_FACTS, CURVES, type CurveFacts, type Hash } from '../curves.ts';
 import type { DerElement } from '../der/read.ts';
 import { TAG } from '../der/tags.ts';
 import * as der from '../der/write.ts';
@@ -29,7 +30,6 @@ export const ID = {
   subjectKeyIdentifier: identifier('subjectKeyIdentifier', '2.5.29.14'),
 } as const;
 
-export type Hash = 'sha256' | 'sha384' | 'sha512';
 export type KeyBits = 128 | 192 | 256;
 export type CipherMode = 'gcm' | 'cbc-cmac';
 /** `ecka-eg` is what TR-03109 demands. `rfc5753` is the same computation under the identifiers that OpenSSL knows. */
@@ -39,8 +39,7 @@ export type HashAlgorithm = Identifier & { readonly hash: Hash };
 export type KeyAgreement = HashAlgorithm & { readonly scheme: KeyAgreementScheme };
 export type KeyWrap = Identifier & { readonly bits: KeyBits };
 export type ContentCipher = KeyWrap & { readonly mode: CipherMode };
-/** `size` is that of a coordinate; `usualSignatureSize` is the most frequent size of a DER signature. */
-export type NamedCurve = Identifier & { readonly size: number; readonly usualSignatureSize: number };
+export type NamedCurve = Identifier & Omit<CurveFacts, 'hash'>;
 
 export const DIGESTS: readonly HashAlgorithm[] = [
   { ...identifier('sha256', '2.16.840.1.101.3.4.2.1'), hash: 'sha256' },
@@ -78,13 +77,10 @@ export const CIPHERS: readonly ContentCipher[] = [
   { ...identifier('aes-CBC-CMAC-256', '0.4.0.127.0.7.1.3.1.1.4'), mode: 'cbc-cmac', bits: 256 },
 ];
 
-export const NAMED_CURVES: readonly NamedCurve[] = [
-  { ...identifier('brainpoolP256r1', '1.3.36.3.3.2.8.1.1.7'), size: 32, usualSignatureSize: 70 },
-  { ...identifier('brainpoolP384r1', '1.3.36.3.3.2.8.1.1.11'), size: 48, usualSignatureSize: 102 },
-  { ...identifier('brainpoolP512r1', '1.3.36.3.3.2.8.1.1.13'), size: 64, usualSignatureSize: 135 },
-  { ...identifier('prime256v1', '1.2.840.10045.3.1.7'), size: 32, usualSignatureSize: 71 },
-  { ...identifier('secp384r1', '1.3.132.0.34'), size: 48, usualSignatureSize: 103 },
-];
+export const NAMED_CURVES: readonly NamedCurve[] = CURVES.map((name) => {
+  const { oid, size, usualSignatureSize } = CURVE_FACTS[name];
+  return { ...identifier(name, oid), size, usualSignatureSize };
+});
 
 const NAMES: ReadonlyMap<string, string> = new Map(
   [Object.values(ID), DIGESTS, SIGNATURES, KEY_AGREEMENTS, KEY_WRAPS, CIPHERS, NAMED_CURVES]

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { Rejection } from '../../base/rejection.ts';
+import type { Hash } from '../curves.ts';
 import type { DerElement } from '../der/read.ts';
 import { contextTag, primitiveTag, TAG } from '../der/tags.ts';
 import * as der from '../der/write.ts';
@@ -8,7 +9,6 @@ import {
   type CipherMode,
   type ContentCipher,
   choose,
-  type Hash,
   ID,
   KEY_AGREEMENTS,
   KEY_WRAPS,

@@ -1,7 +1,8 @@
 import { createCipheriv, createDecipheriv, createHash } from 'node:crypto';
 import { Rejection } from '../../base/rejection.ts';
+import type { Hash } from '../curves.ts';
 import * as der from '../der/write.ts';
-import type { Hash, KeyWrap } from './algorithms.ts';
+import type { KeyWrap } from './algorithms.ts';
 
 /** RFC 3394, 2.2.3.1. */
 const INITIAL_VALUE = Buffer.alloc(8, 0xa6);

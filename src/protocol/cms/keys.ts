@@ -7,8 +7,9 @@ import {
   sign,
 } from 'node:crypto';
 import { Rejection } from '../../base/rejection.ts';
+import type { Hash } from '../curves.ts';
 import * as der from '../der/write.ts';
-import { type Hash, ID, type NamedCurve } from './algorithms.ts';
+import { ID, type NamedCurve } from './algorithms.ts';
 import { describeParty, type Party, readParty } from './party.ts';
 
 /** A party whose private key signs, wherever that key is kept. */

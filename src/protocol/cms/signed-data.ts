@@ -1,9 +1,10 @@
 import { createHash, verify } from 'node:crypto';
 import { Rejection } from '../../base/rejection.ts';
+import type { Hash } from '../curves.ts';
 import type { DerElement } from '../der/read.ts';
 import { contextTag, primitiveTag, TAG } from '../der/tags.ts';
 import * as der from '../der/write.ts';
-import { choose, DIGESTS, type Hash, ID, readAlgorithm, SIGNATURES } from './algorithms.ts';
+import { choose, DIGESTS, ID, readAlgorithm, SIGNATURES } from './algorithms.ts';
 import {
   type Attribute,
   attributeValue,

@@ -4,7 +4,7 @@ import { HAN_DEVICE_KINDS } from '../firmware/manifest.ts';
 import { deviceId, identifier, instant } from '../profiles/fields.ts';
 
 /** ST 1.5.11, phases 3 to 7, and the end. A gateway only moves forward. */
-export const LIFE_CYCLE = [
+const LIFE_CYCLE = [
   'pre-personalisation',
   'integration',
   'installation',

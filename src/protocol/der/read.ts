@@ -166,7 +166,7 @@ export function readDer(bytes: Uint8Array): DerElement {
 }
 
 /** The dotted form of an object identifier's content octets. */
-export function decodeOid(content: Uint8Array, offset = 0): string {
+function decodeOid(content: Uint8Array, offset = 0): string {
   if (content.length > MAX_OID_BYTES || (content.at(-1) ?? 0x80) >= 0x80) {
     refuse('der.value', 'this object identifier is empty, cut short or too long', offset);
   }

@@ -4,7 +4,7 @@ import { contextTag, TAG } from './tags.ts';
 type Part = Uint8Array | undefined;
 
 /** The size of an element whose content has `length` bytes. */
-export function encodedSize(length: number): number {
+function encodedSize(length: number): number {
   return 2 + (length < 0x80 ? 0 : 4 - (Math.clz32(length) >> 3)) + length;
 }
 

@@ -4,10 +4,9 @@ import { normalisedText, type TextField } from '../profiles/fields.ts';
 
 export const HAN_DEVICE_KINDS = ['display', 'prepayment', 'load-switch'] as const;
 export const PRODUCT_KINDS = ['gateway', 'meter', ...HAN_DEVICE_KINDS] as const;
-export type HanDeviceKind = (typeof HAN_DEVICE_KINDS)[number];
 export type ProductKind = (typeof PRODUCT_KINDS)[number];
 
-export const MAX_COMPONENTS = 16;
+const MAX_COMPONENTS = 16;
 export const MAX_PARTS = 32;
 
 /** Reads `1.2.0`, also as `v1.2.0`. */

@@ -7,7 +7,7 @@ import type { Frame, FrameContent } from './frame.ts';
 export const STATION = { master: 0x01, firstAssigned: 0x03, lastAssigned: 0x7e, broadcast: 0x7f } as const;
 
 /** What a link carries: SML inside TLS, SML in the clear, or the pairing messages. */
-export const CHANNELS = ['tls', 'plain', 'sym'] as const;
+const CHANNELS = ['tls', 'plain', 'sym'] as const;
 export type Channel = (typeof CHANNELS)[number];
 
 const selector = z.int().min(0).max(127);

@@ -60,7 +60,6 @@ export const updates = z.object({ updates: z.array(update) });
 
 const model = product.omit({ hardware: true });
 const installed = z.object({ device: deviceId, product, version });
-export type InstalledFirmware = z.output<typeof installed>;
 
 const status = z.object({
   ...installed.shape,

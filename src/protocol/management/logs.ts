@@ -63,3 +63,9 @@ export const readCalibrationLog: ReadLog = readLog('calibration', 3);
 
 /** It has a place in the tree so that the access policy, and not a missing route, refuses the administrator. */
 export const readConsumerLog: ReadLog = readLog('consumer', 4);
+
+export const READ_LOG: Readonly<Record<'system' | 'calibration' | 'consumer', ReadLog>> = {
+  system: readSystemLog,
+  calibration: readCalibrationLog,
+  consumer: readConsumerLog,
+};

@@ -9,7 +9,7 @@ import { consumerProfile, technicianProfile } from './users.ts';
 import { administratorProfile, crlProfile, emtProfile } from './wan.ts';
 
 /** Everything that configures a gateway is a profile, named by its kind and id. */
-export const PROFILE_SCHEMAS = {
+const PROFILE_SCHEMAS = {
   meter: meterProfile,
   evaluation: evaluationProfile,
   administrator: administratorProfile,

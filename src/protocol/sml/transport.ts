@@ -7,7 +7,7 @@ import { isHolleyCrc } from './quirks.ts';
 
 // SML transport protocol, version 1.
 
-export const MAX_FILE_SIZE = 65_536;
+const MAX_FILE_SIZE = 65_536;
 /** Start sequences that a file may carry as escaped data. Each is tried as a start if the file is refused. */
 const MAX_QUOTED_STARTS = 8;
 

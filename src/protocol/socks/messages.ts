@@ -4,7 +4,7 @@ import { printable } from '../../base/text.ts';
 
 // SOCKS5 (RFC 1928) as chapter 11 of the Detailspezifikation narrows it.
 
-export const SOCKS_VERSION = 0x05;
+const SOCKS_VERSION = 0x05;
 export const METHOD = { tls: 0x06, noneAcceptable: 0xff } as const;
 
 export const REPLY = {
@@ -21,7 +21,7 @@ const CONNECT = 0x01;
 const ADDRESS_TYPE = { ipv4: 0x01, name: 0x03, ipv6: 0x04 } as const;
 
 /** REQ.TA.SOCKSTLS.Connect.35. */
-export const SERVER_NAME: RegExp = /^[a-z0-9.-]{1,63}$/;
+const SERVER_NAME: RegExp = /^[a-z0-9.-]{1,63}$/;
 
 /** A name selects a proxy profile whatever the port; an IP address has to match with its port. */
 export interface Target extends Address {

@@ -2,7 +2,7 @@ import { type KeyObject, verify } from 'node:crypto';
 import { deviceIdFromBytes, deviceIdToBytes } from '../../base/device-id.ts';
 import { Rejection } from '../../base/rejection.ts';
 import { SECOND } from '../../base/time.ts';
-import type { Hash } from '../cms/algorithms.ts';
+import type { Hash } from '../curves.ts';
 
 /** The guideline specifies little-endian, and prints an example that is big-endian. */
 export type TimestampOrder = 'little-endian' | 'big-endian';
