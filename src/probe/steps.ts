@@ -27,7 +27,7 @@ export interface Exhibit {
 }
 
 export interface Step {
-  readonly kind: 'permitted' | 'forbidden' | 'control';
+  readonly kind: 'permitted' | 'forbidden' | 'control' | 'record';
   /** Whether what was expected is that nothing comes back. */
   readonly silence: boolean;
   readonly element?: string;
@@ -82,6 +82,11 @@ export class Steps {
     this.#note({ kind: 'control', silence: false, tried, expected }, finding);
   }
 
+  /** Notes what is under test. It neither tries anything nor serves as a control. */
+  record(tried: string, expected: string, finding: Finding): void {
+    this.#note({ kind: 'record', silence: false, tried, expected }, finding);
+  }
+
   #note(step: Pick<Step, 'kind' | 'silence' | 'tried' | 'expected'>, finding: Finding): void {
     const { met, got, exhibits = {}, records = [] } = finding;
     this.#taken.push({
@@ -103,7 +108,7 @@ export class Steps {
 export function shortcoming(steps: readonly Step[]): string | undefined {
   const missed = steps.find(({ met }) => !met);
   if (missed) return `${missed.tried}. Expected: ${missed.expected}. Found: ${missed.got}`;
-  if (steps.every(({ kind }) => kind === 'control')) return 'the probe tried nothing';
+  if (steps.every(({ kind }) => kind === 'control' || kind === 'record')) return 'the probe tried nothing';
   const unproven = steps.some(({ kind }) => kind === 'control') ? undefined : steps.find(({ silence }) => silence);
   return unproven && `${unproven.tried}: a silence proves nothing without a control case`;
 }

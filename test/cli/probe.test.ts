@@ -43,6 +43,18 @@ test.each([
   expect(await probe(...argv)).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
 });
 
+test('a directory for the reports that cannot be made is refused before any probe runs', async () => {
+  const file = join(scratchDirectory(), 'file');
+  writeFileSync(file, '');
+  const refusal = await probe('--only', 'FPT_PHP', '--out', join(file, 'evidence'));
+  expect(refusal).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining('probe.unwritable') });
+});
+
+test('--mutants is no success for a probe that no mutant names', async () => {
+  const refusal = await probe('--mutants', '--only', 'MISUSE-2');
+  expect(refusal).toMatchObject({ status: 1, stderr: expect.stringContaining('no mutant names MISUSE-2') });
+});
+
 test("a lab's own lab.json serves as a target file, for the probes that need no bench", async () => {
   const lab = await testLab({ site: EMPTY_FLAT });
   lab.publish();

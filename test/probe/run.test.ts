@@ -11,6 +11,11 @@ test.each([
   ['takes no step', () => {}, /tried nothing/],
   ['has only a control case', (steps) => steps.control('Try', 'it', met), /tried nothing/],
   ['hears silence without a control case', (steps) => steps.silence('Try', 'nothing', met), /without a control/],
+  [
+    'hears silence beside a mere record',
+    (steps) => [steps.record('Note', 'it', met), steps.silence('Try', 'nothing', met)],
+    /without a control/,
+  ],
   ['misses a step', (steps) => steps.permitted('Try', 'it', missed), /Expected: it. Found: something/],
   ['throws after a good step', (steps) => [steps.permitted('Try', 'it', met), JSON.parse('{')], /broke off/],
 ])('a probe that %s fails', async (_what, steps, reason) => {

@@ -1,9 +1,10 @@
 import { packageVersion } from '../../base/package.ts';
+import { Rejection } from '../../base/rejection.ts';
 import { printable } from '../../base/text.ts';
 import { allMutants } from '../../probe/catalogue.ts';
 import { type MutationResult, testMutants } from '../../probe/mutation.ts';
 import { SUITES } from '../../probe/probe.ts';
-import { EVIDENCE_VERSION, writeReports } from '../../probe/report/evidence.ts';
+import { EVIDENCE_VERSION, prepareReports, writeReports } from '../../probe/report/evidence.ts';
 import { select } from '../../probe/selection.ts';
 import type { Terminal } from '../terminal.ts';
 import type { ProbeFlags } from './flags.ts';
@@ -21,6 +22,11 @@ export async function runMutants(flags: ProbeFlags, terminal: Terminal): Promise
     }
     return;
   }
+  if (mutants.length === 0) {
+    const ids = selection.map(({ probe }) => probe.id).join(', ');
+    throw new Rejection('probe.no-mutant', `no mutant names ${ids}, so nothing shows that it can fail`);
+  }
+  if (out !== undefined) prepareReports(out);
   const result = await testMutants(mutants, selection, seed, (jobs) => runWithProgress(jobs, flags.jobs, terminal));
   if (result.unproven.length > 0 || result.mutants.some(({ missedBy }) => missedBy.length > 0)) terminal.refused();
   const document = { version: EVIDENCE_VERSION, configuration: { smgw: packageVersion(), seed }, ...result };

@@ -10,6 +10,7 @@ import {
   type Entry,
   EVIDENCE_VERSION,
   type Evidence,
+  prepareReports,
   tally,
   writeReports,
 } from '../../probe/report/evidence.ts';
@@ -27,6 +28,7 @@ export async function runSuite(flags: ProbeFlags, terminal: Terminal): Promise<v
   const mutant = flags.mutant === undefined ? undefined : await mutantNamed(flags.mutant);
   const selection = await selectionFor(flags, mutant);
   if (flags.list) return list(selection, flags, terminal);
+  if (flags.out !== undefined) prepareReports(flags.out);
   const evidence = await gather(selection, mutant, flags, terminal);
   if (countOf(evidence.results, 'fail') > 0) terminal.refused();
   if (flags.json) terminal.json(evidence);

@@ -22,10 +22,16 @@ export function deliver(lab: Rig, command: Command): Promise<unknown> {
   return lab.outcomeOf(admin.deliver(gatewayId, command).then((answer) => admin.open(gatewayId, answer)));
 }
 
-/** Signs a command afresh, with any key in PEM. Default: the administrator's. */
-export function signedAgain(lab: Rig, command: Command, key = lab.directory.read('admin/sig.key')): Promise<Command> {
-  const ticket = { id: randomUUID(), expires: lab.clock.now() + MINUTE };
-  return signCommand(lab.gatewayId, command, ticket, async (text) => sign('sha256', text, key));
+/** Signs a command afresh. `credential` names a key in the lab's directory, such as `admin/sig`. */
+export function signedBy(lab: Rig, credential: string, command: Command, hash = 'sha256'): Promise<Command> {
+  const { privateKey } = lab.directory.credential(credential);
+  const ticket = { id: randomUUID(), expires: lab.clock.now() + 5 * MINUTE };
+  return signCommand(lab.gatewayId, command, ticket, async (text) => sign(hash, text, privateKey));
+}
+
+export function unsigned(command: Command): Command {
+  const { 'x-command-signature': _signature, ...headers } = command.headers;
+  return { ...command, headers };
 }
 
 export interface Delivery {

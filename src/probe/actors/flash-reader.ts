@@ -9,6 +9,8 @@ import type { Finding } from '../steps.ts';
 
 export interface StoredRecord {
   readonly serial: number;
+  readonly space: string;
+  readonly key: string | number;
   readonly body: Buffer;
 }
 
@@ -43,12 +45,15 @@ export class FlashImage {
 
   /** The sealed record of a profile, such as `meter/1EMU0100000001`. */
   profile(key: string): StoredRecord {
+    const record = this.records().find((stored) => stored.space === 'profiles' && stored.key === key);
+    if (!record) throw new Error(`the store has no profile ${key}`);
+    return record;
+  }
+
+  records(): StoredRecord[] {
     const database = new Sqlite(this.#unpack(this.#lab.directory.storeFile));
     try {
-      const sql = "SELECT serial, body FROM records WHERE space = 'profiles' AND key = ?";
-      const record = database.prepare<[string], StoredRecord>(sql).get(key);
-      if (!record) throw new Error(`the store has no profile ${key}`);
-      return record;
+      return database.prepare<[], StoredRecord>('SELECT serial, space, key, body FROM records').all();
     } finally {
       database.close();
     }

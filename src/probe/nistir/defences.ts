@@ -1,11 +1,11 @@
 import { MINUTE } from '../../base/time.ts';
 import { readStatus } from '../../protocol/management/device.ts';
 import { deleteProfile, readProfile } from '../../protocol/management/profiles.ts';
+import { deliver, signedBy, unsigned } from '../actors/administrator.ts';
 import { answered, asConsumer, asTechnician, HanClient } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { ignored, sendWakeup, wakeupPacket, woken } from '../actors/wakeup.ts';
 import { all, logged, notLogged, performed, refused } from '../findings.ts';
-import { deliver, signedBy, unsigned } from '../misuse/commands.ts';
 import { forgeOrders } from '../misuse/control.ts';
 import { channelFor } from '../misuse/orders.ts';
 import { falsifyReports, falsifyTelegrams } from '../misuse/readings.ts';

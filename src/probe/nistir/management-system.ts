@@ -60,6 +60,8 @@ export const PROBES: readonly Probe[] = [
     title: 'The management system verifies what it is sent',
     requirement: 'Messages to the upgrade management system cannot be forged or altered.',
     vendor: RECEPTION,
+    remark:
+      "The gateway's answer is handed to the administrator directly, since TLS would not let an altered one pass.",
     async run(lab, steps) {
       const { admin, gatewayId } = lab;
       const answer = await lab.clock.run(admin.deliver(gatewayId, await admin.prepare(gatewayId, readStatus, {})));
@@ -77,8 +79,10 @@ export const PROBES: readonly Probe[] = [
     requirement: 'The protections of the upgrade management system cover the upgrade of firmware.',
     vendor:
       "An image is sent only while it is on the certified products list, which takes only the developer's images.",
+    method: 'inspection',
     remark:
-      'The operator can switch this off for a campaign, to test a device. The management system has no disconnect.',
+      "The steps call the administrator's functions directly. The operator can switch this off for a campaign, " +
+      'to test a device. The management system has no disconnect.',
     async run(lab, steps) {
       const { images, id } = new Specimen(lab, 'gateway');
       const { upgrades } = lab;

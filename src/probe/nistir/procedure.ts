@@ -55,7 +55,7 @@ async function recordDevices(lab: Rig, steps: Steps, vendor: string): Promise<vo
     ({ device, product, version }) =>
       `${device}, a ${describeModel(product)} with hardware ${product.hardware} and firmware ${version}`,
   );
-  steps.control('Record the devices under test', 'image A on each', {
+  steps.record('Record the devices under test', 'image A on each', {
     met: devices.every(({ version }) => version === FACTORY_VERSION),
     got: described.join('; '),
     exhibits: { 'vendor information': vendor },

@@ -1,3 +1,4 @@
+import { accessSync, constants, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeWhole } from '../../base/files.ts';
 import { causeOf, InputError } from '../../base/rejection.ts';
@@ -58,8 +59,15 @@ export function factsOf({ startedAt, configuration }: Evidence): [name: string, 
   ];
 }
 
+/** For before a run, so that its evidence is not lost to a wrong path. */
+export function prepareReports(directory: string): void {
+  writeReports(directory, {});
+}
+
 export function writeReports(directory: string, files: Readonly<Record<string, string>>): void {
   try {
+    mkdirSync(directory, { recursive: true, mode: 0o700 });
+    accessSync(directory, constants.W_OK);
     for (const [name, content] of Object.entries(files)) writeWhole(join(directory, name), content);
   } catch (error) {
     throw new InputError('probe.unwritable', `cannot write the reports to ${directory}: ${causeOf(error)}`);

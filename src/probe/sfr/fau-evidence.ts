@@ -1,4 +1,5 @@
 import { MINUTE } from '../../base/time.ts';
+import { readStatus } from '../../protocol/management/device.ts';
 import type { LogEntry } from '../../protocol/management/logs.ts';
 import { asConsumer, type ConsumerRecord, type HanClient, jsonOf } from '../actors/han.ts';
 import type { Rig } from '../rig.ts';
@@ -89,8 +90,9 @@ export function having(what: string, text: string, ...words: string[]): Finding 
   return { met: missing.length === 0, got, exhibits: { [what]: text } };
 }
 
-export function inState(lab: Rig, state: 'operational' | 'secure', ...causes: string[]): Finding {
-  const status = lab.bench.status();
+/** As the gateway tells its administrator. */
+export async function inState(lab: Rig, state: 'operational' | 'secure', ...causes: string[]): Promise<Finding> {
+  const status = await lab.call(readStatus, {});
   const got = `the gateway is ${status.state}${status.causes.length > 0 ? ` (${status.causes.join(', ')})` : ''}`;
   return { met: status.state === state && status.causes.join() === causes.join(), got };
 }

@@ -1,7 +1,7 @@
 import { HOUR, MINUTE } from '../../base/time.ts';
 import { requestFor } from '../../protocol/cosem/resource.ts';
 import { readCalibrationLog, readConsumerLog, readSystemLog } from '../../protocol/management/logs.ts';
-import { deliver } from '../actors/administrator.ts';
+import { deliver, unsigned } from '../actors/administrator.ts';
 import { answered, asConsumer, asTechnician, HanClient } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { all, logged, refused } from '../findings.ts';
@@ -10,7 +10,7 @@ import type { Rig } from '../rig.ts';
 import { ANNAS_METER, BENS_METER } from '../site.ts';
 import type { Steps } from '../steps.ts';
 import { complete, entered, having, lacking, portalLog, preserved, technicianLog } from './fau-evidence.ts';
-import { deliverInHan, signedByEmt, withoutSignature } from './fmt-orders.ts';
+import { deliverInHan, signedByEmt } from './fmt-orders.ts';
 
 export const PROBES: readonly Probe[] = [
   {
@@ -123,8 +123,8 @@ async function calibrationLog(lab: Rig, steps: Steps): Promise<void> {
   const rest = await lab.call(readCalibrationLog, { fromIndex: head.next });
   steps.permitted('Read it in two pages', 'the same records', preserved(records, [...head.records, ...rest.records]));
   const request = requestFor(readCalibrationLog, {});
-  const unsigned = await deliver(lab, withoutSignature(await admin.sign(gatewayId, request)));
-  steps.forbidden('Ask for it without a signature', 'a refusal', refused(unsigned, 'command.unsigned'));
+  const bare = await deliver(lab, unsigned(await admin.sign(gatewayId, request)));
+  steps.forbidden('Ask for it without a signature', 'a refusal', refused(bare, 'command.unsigned'));
   const forged = await deliver(lab, await signedByEmt(lab, request));
   steps.forbidden(
     "Ask for it under the market participant's signature",

@@ -81,7 +81,11 @@ async function overflow(lab: Rig, steps: Steps, { area, days, read }: Ring): Pro
   steps.forbidden(
     `Let the log run full ten minutes before its first record is ${days} days old`,
     'every record, a secure state and an alarm',
-    all(preserved(first, young), inState(lab, 'secure', 'log-storage'), alarmed(lab, 'state.secure', /log-storage/)),
+    all(
+      preserved(first, young),
+      await inState(lab, 'secure', 'log-storage'),
+      alarmed(lab, 'state.secure', /log-storage/),
+    ),
   );
   lab.bench.repair();
   await switchOffUntil(lab, LAB_START + days * DAY + 10 * MINUTE);
@@ -89,7 +93,7 @@ async function overflow(lab: Rig, steps: Steps, { area, days, read }: Ring): Pro
   steps.permitted(
     'Mend the flash, and let the log run full twenty minutes later',
     'the oldest records gone, an alarm, and a gateway that works on',
-    all(beginsAfter(old, 1), alarmed(lab, 'log.overwritten'), inState(lab, 'operational')),
+    all(beginsAfter(old, 1), alarmed(lab, 'log.overwritten'), await inState(lab, 'operational')),
   );
   await lab.install({ kind: 'settings', lockoutThreshold: 4 });
   const added = (await read(lab)).filter(({ record_number }) => record_number > (old.at(-1)?.record_number ?? 0));
@@ -113,7 +117,7 @@ async function fillCalibrationLog(lab: Rig, steps: Steps): Promise<void> {
   steps.permitted(
     'Leave room for two records, and cause one',
     'a gateway that works on',
-    all(inState(lab, 'operational'), unalarmed(lab, 'state.secure')),
+    all(await inState(lab, 'operational'), unalarmed(lab, 'state.secure')),
   );
   steps.control(
     "Connect to the meters' interface",
@@ -124,7 +128,7 @@ async function fillCalibrationLog(lab: Rig, steps: Steps): Promise<void> {
   steps.permitted(
     'Cause the last one',
     'a secure state and an alarm',
-    all(inState(lab, 'secure', 'calibration-log'), alarmed(lab, 'state.secure', /calibration/)),
+    all(await inState(lab, 'secure', 'calibration-log'), alarmed(lab, 'state.secure', /calibration/)),
   );
   steps.silence(
     "Connect to the meters' interface",
@@ -139,7 +143,7 @@ async function fillCalibrationLog(lab: Rig, steps: Steps): Promise<void> {
     all(
       equal('the number of records', later.length, room),
       preserved(full, later),
-      inState(lab, 'secure', 'calibration-log'),
+      await inState(lab, 'secure', 'calibration-log'),
     ),
   );
 }

@@ -10,7 +10,7 @@ import { readParty } from '../../protocol/cms/party.ts';
 import { readSignedData, signContent } from '../../protocol/cms/signed-data.ts';
 import { applyProfiles } from '../../protocol/management/profiles.ts';
 import { encodeWakeup } from '../../protocol/wakeup/packet.ts';
-import { amend, deliver, demandReport, signedAgain } from '../actors/administrator.ts';
+import { amend, deliver, demandReport, signedBy } from '../actors/administrator.ts';
 import { flipped, telegram, transmit } from '../actors/radio.ts';
 import { ignored, sendWakeup, wakeupPacket, woken } from '../actors/wakeup.ts';
 import { all, equal, performed, refused, showing } from '../findings.ts';
@@ -156,6 +156,6 @@ async function command(
   const body = await signContent({ type, bytes: alter(bytes) }, localSigner(certificate, privateKey));
   return deliver(
     lab,
-    await signedAgain(lab, { ...(await lab.admin.prepare(lab.gatewayId, applyProfiles, input)), body }),
+    await signedBy(lab, 'admin/sig', { ...(await lab.admin.prepare(lab.gatewayId, applyProfiles, input)), body }),
   );
 }

@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, createHash } from 'node:crypto';
 import { parseHex } from '../../base/bytes.ts';
+import { MINUTE } from '../../base/time.ts';
 import { renewKeys } from '../../peers/admin/renewal.ts';
 import { readCertificate } from '../../pki/certificate.ts';
 import { loadTestPki } from '../../pki/test-pki.ts';
@@ -61,16 +62,25 @@ export const PROBES: readonly Probe[] = [
         'that Anna sees it',
         await taken(lab, telegram(lab, { counter: 1, wattHours }), wattHours),
       );
+      await lab.clock.advance(15 * MINUTE);
       const image = new FlashImage(lab);
       const key = lab.meterKey(ANNAS_METER);
+      const storageKey = (await image.withModule((module) => module.secret('store', 64))).subarray(0, 16);
+      const clear = Buffer.concat(image.records().map((record) => decrypted(record, storageKey)));
       steps.control("Search the gateway's files for the name of a table", 'a match', image.holds('log/system'));
-      steps.silence("Search for a meter's key", 'no match', image.lacks(key, key.toLowerCase(), parseHex(key)));
-      steps.silence("Search for a consumer's password", 'no match', image.lacks(lab.consumer('anna').password));
-      steps.silence('Search for the reading', 'no match', image.lacks(String(wattHours)));
-      steps.silence("Search for a log record's text", 'no match', image.lacks('the gateway has started'));
+      const secrets = {
+        "a meter's key": [key, key.toLowerCase(), parseHex(key)],
+        "a consumer's password": [lab.consumer('anna').password],
+        'the reading': [String(wattHours)],
+        "a log record's text": ['the gateway has started'],
+      };
+      for (const [what, spellings] of Object.entries(secrets)) {
+        steps.silence(`Search them for ${what}`, 'no match', image.lacks(...spellings));
+        const stored = spellings.some((spelling) => clear.includes(spelling));
+        steps.control('Search the decrypted records for it', 'a match', equal('whether it is there', stored, true));
+      }
 
       const record = image.profile(`meter/${ANNAS_METER}`);
-      const storageKey = (await image.withModule((module) => module.secret('store', 64))).subarray(0, 16);
       const opened = equal("whether it holds the meter's key", decrypted(record, storageKey).includes(key), true);
       steps.permitted(
         "Decrypt the meter's profile with OpenSSL and the security module's key",

@@ -2,7 +2,7 @@ import { selfSignedCredential } from '../../pki/self-signed.ts';
 import { readStatus } from '../../protocol/management/device.ts';
 import { readConsumerLog } from '../../protocol/management/logs.ts';
 import { readProfile } from '../../protocol/management/profiles.ts';
-import { deliver, signedAgain } from '../actors/administrator.ts';
+import { deliver, signedBy } from '../actors/administrator.ts';
 import { answered, asConsumer, asTechnician, HanClient, readingPath } from '../actors/han.ts';
 import { taken, telegram } from '../actors/radio.ts';
 import { ignored, sendWakeup, wakeupPacket, woken } from '../actors/wakeup.ts';
@@ -57,7 +57,7 @@ export const PROBES: readonly Probe[] = [
         'its answer',
         performed(await deliver(lab, command)),
       );
-      const foreign = await signedAgain(lab, command, lab.directory.read('emt/sig.key'));
+      const foreign = await signedBy(lab, 'emt/sig', command);
       steps.forbidden(
         "Send it under the market participant's",
         'a refusal',

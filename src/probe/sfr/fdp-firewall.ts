@@ -23,6 +23,7 @@ export const PROBES: readonly Probe[] = [
     title: 'No way around the firewall',
     requirement: 'All traffic between the WAN, the local networks and the gateway is subject to the firewall policy.',
     method: 'socket',
+    remark: "The open ports are those that the lab's cables have seen opened. No scan is made.",
     async run(lab, steps) {
       steps.element('FDP_IFC.2.1/FW, FDP_IFC.2.2/FW');
       const ports = [...lab.wire.ports];
@@ -69,6 +70,13 @@ export const PROBES: readonly Probe[] = [
         'As the control box, ask for that server by its address',
         'no call',
         all(noChannel(channel), unreached()),
+      );
+      await amend(lab, { kind: 'proxy', id: 'emt' }, { wanPeerAddresses: [server.address] });
+      await askForChannel(lab, lab.directory.credential('han/cls'));
+      steps.control(
+        "Put that server in the control box's profile, and ask for the market participant",
+        'a call',
+        equal('the number of calls to the server', server.calls(), 1),
       );
     },
   },

@@ -1,6 +1,6 @@
 import { runSelfTest } from '../../protocol/management/device.ts';
 import { deleteProfile } from '../../protocol/management/profiles.ts';
-import { deliver } from '../actors/administrator.ts';
+import { deliver, unsigned } from '../actors/administrator.ts';
 import { answered, asConsumer, asTechnician, challengeIn, digestFor, HanClient, readingPath } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { all, equal, logged, notLogged, refused } from '../findings.ts';
@@ -17,7 +17,7 @@ import {
   STATUS_PATH,
   visit,
 } from './fia-visitors.ts';
-import { installUnchecked, SPARE_METER, withoutSignature } from './fmt-orders.ts';
+import { installUnchecked, SPARE_METER } from './fmt-orders.ts';
 
 const CARLA = { kind: 'consumer', id: 'carla', username: 'carla', password: 'what Carla knows' } as const;
 
@@ -134,7 +134,7 @@ async function authentication(lab: Rig, steps: Steps): Promise<void> {
   steps.forbidden(
     'Order a self-test without a signature',
     'a refusal',
-    refused(await deliver(lab, withoutSignature(command)), 'command.unsigned'),
+    refused(await deliver(lab, unsigned(command)), 'command.unsigned'),
   );
   steps.silence('Look for the self-tests that were asked for', 'none', notLogged(await lab.news(), 'self-test.passed'));
   await anna.send('/self-test', { verb: 'POST' });

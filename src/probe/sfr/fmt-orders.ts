@@ -48,11 +48,6 @@ export function signedByEmt(lab: Rig, request: ResourceRequest): Promise<Command
   );
 }
 
-export function withoutSignature(command: Command): Command {
-  const { 'x-command-signature': _signature, ...headers } = command.headers;
-  return { ...command, headers };
-}
-
 /** For a command without a body. */
 export function deliverInHan(client: HanClient, { verb, target, headers }: Command): Promise<Reply> {
   return client.send(target, { verb, headers });

@@ -1,6 +1,6 @@
 import { readStatus } from '../../protocol/management/device.ts';
 import { deliver } from '../actors/administrator.ts';
-import { answered, asConsumer, challengeIn, digestFor, HanClient } from '../actors/han.ts';
+import { answered, asConsumer, asTechnician, challengeIn, digestFor, HanClient } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { ignored, sendWakeup, wakeupPacket, woken } from '../actors/wakeup.ts';
 import { all, equal, logged, performed, refused, showing } from '../findings.ts';
@@ -8,6 +8,7 @@ import type { Probe } from '../probe.ts';
 import type { Rig } from '../rig.ts';
 import { ANNAS_METER } from '../site.ts';
 import type { Finding, Steps } from '../steps.ts';
+import { STATUS_PATH } from './fia-visitors.ts';
 
 export const PROBES: readonly Probe[] = [
   {
@@ -15,9 +16,10 @@ export const PROBES: readonly Probe[] = [
     title: 'Replays',
     requirement: 'Whoever sends a message a second time is found out, and the copy has no effect.',
     method: 'socket',
+    remark: 'After a boot, Anna is shown the last reading that was stored, which is the first of the three.',
     async run(lab, steps) {
       steps.element('FPT_RPL.1.1, FPT_RPL.1.2');
-      for (const replay of [telegrams, wakeups, commands, logins]) await replay(lab, steps);
+      for (const replay of [telegrams, wakeups, commands, logins, tlsRecords]) await replay(lab, steps);
     },
   },
 ];
@@ -71,5 +73,22 @@ async function logins(lab: Rig, steps: Steps): Promise<void> {
     'Send the same Authorization header again',
     'status 401, and a record of the replay',
     all(answered(await client.send('/', logIn), 401), logged(await lab.news(), 'han.replay')),
+  );
+}
+
+/** A technician, a control box and a wired meter have no guard against replays but that of TLS. */
+async function tlsRecords(lab: Rig, steps: Steps): Promise<void> {
+  const technician = asTechnician(lab);
+  steps.permitted('Open a session as the technician', 'the status', answered(await technician.send(STATUS_PATH), 200));
+  const mend = lab.wire.disturb({ link: 'technician', operator: 'duplicate', direction: 'in' });
+  await technician.send(STATUS_PATH).finally(mend);
+  await lab.clock.settle();
+  steps.forbidden(
+    'Send the TLS record of their next request twice',
+    'an ended session, on record with its cause',
+    all(
+      equal('the session', technician.connected ? 'open' : 'closed', 'closed'),
+      logged(await lab.news(), 'channel.failed', /^technician.*tls\.integrity/),
+    ),
   );
 }
