@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { likelyMeant } from '../../base/spelling.ts';
 import { printable } from '../../base/text.ts';
 
 // What a schema finds wrong, in words for the person who wrote the value.
@@ -27,7 +28,7 @@ export function explain(issue: z.core.$ZodRawIssue): string | undefined {
     const allowed = issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape) : [];
     const [written = ''] = issue.keys;
     if (/^\d+$/.test(written)) return 'there is no such field. A comma ends a value here: write 4.5, not 4,5';
-    const meant = allowed.find((field) => distance(field.toLowerCase(), written.toLowerCase().slice(0, 64)) <= 2);
+    const meant = likelyMeant(written, allowed);
     return `there is no such field${meant ? `; did you mean "${meant}"?` : '.'} Allowed are ${allowed.join(', ')}`;
   }
   const choices = choicesOf(issue);
@@ -79,17 +80,4 @@ export function likeliest(issue: Issue): Issue[] {
 
 function weight(issues: readonly Issue[]): number {
   return issues.reduce((sum, issue) => sum + (issue.code === 'unrecognized_keys' ? issue.keys.length : 1), 0);
-}
-
-/** Levenshtein's. */
-function distance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, i) => i);
-  for (const [i, letter] of [...a].entries()) {
-    const next = [i + 1];
-    for (const [j, other] of [...b].entries()) {
-      next.push(Math.min((row[j] ?? 0) + (letter === other ? 0 : 1), (row[j + 1] ?? 0) + 1, (next[j] ?? 0) + 1));
-    }
-    row = next;
-  }
-  return row.at(-1) ?? 0;
 }
