@@ -26,7 +26,9 @@ const product = emulatedProduct('display');
 
 async function allOperations(): Promise<Operation[]> {
   const files = readdirSync(packageFile('src/protocol/management'));
-  const modules = await Promise.all(files.map((file) => import(`../../src/protocol/management/${file}`)));
+  const modules = await Promise.all(
+    files.map((file) => import(`../../src/protocol/management/${file.slice(0, -3)}.ts`)),
+  );
   return modules.flatMap((exports) => Object.values<Operation>(exports)).filter((value) => value.verb && value.input);
 }
 
