@@ -76,3 +76,9 @@ export function causeOf(error: unknown): string {
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
+
+/** For a `catch` that expects only a refusal: any other error is thrown on. */
+export function asRejection(error: unknown): Rejection {
+  if (error instanceof Rejection) return error;
+  throw error;
+}

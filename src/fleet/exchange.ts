@@ -1,3 +1,4 @@
+import { parseJson } from '../base/json.ts';
 import { randomBytes } from 'node:crypto';
 import type { MqttClient } from 'mqtt';
 import { z } from 'zod';
@@ -136,10 +137,6 @@ function encode(message: object): Buffer {
 
 function decode(payload: Buffer): unknown {
   if (payload.length > LARGEST_MESSAGE) return undefined;
-  try {
-    const message = JSON.parse(payload.toString()) as { version?: unknown };
-    return message.version === FLEET_VERSION ? message : undefined;
-  } catch {
-    return undefined;
-  }
+  const message = parseJson(payload.toString()) as { version?: unknown } | null | undefined;
+  return message?.version === FLEET_VERSION ? message : undefined;
 }

@@ -7,7 +7,7 @@ import { unknownPlaceholders } from './placeholders.ts';
 import { FILE_NAME_RULE, fileName, setupStep } from './setup-schema.ts';
 import { text } from './text.ts';
 
-export const LEVELS = ['basic', 'intermediate', 'advanced'] as const;
+const LEVELS = ['basic', 'intermediate', 'advanced'] as const;
 
 /** People paste these lines into a shell, so they hold nothing that one would act on. */
 const command = z

@@ -2,7 +2,7 @@ import { type Cipher, createCipheriv, createDecipheriv, createHash, createHmac }
 import { sameSecret } from '../../base/bytes.ts';
 
 export const STORE_SECRET_BYTES = 64;
-export const TAG_BYTES = 16;
+const TAG_BYTES = 16;
 
 /** Where a value belongs. All of it is authenticated, so a value cannot be moved. */
 export interface Place {

@@ -1,5 +1,5 @@
 import { after, type Timer } from '../../base/clock.ts';
-import { Rejection } from '../../base/rejection.ts';
+import { asRejection, Rejection } from '../../base/rejection.ts';
 import { printable } from '../../base/text.ts';
 import { HOUR, parseDuration } from '../../base/time.ts';
 import { seal } from '../../protocol/cms/message.ts';
@@ -114,9 +114,4 @@ export class Courier {
     if (this.peer.kind === 'emt') return this.peer.path;
     return message.kind === 'alarm' ? '/gwa/alarms' : `/gwa/forward/${message.recipient}`;
   }
-}
-
-function asRejection(error: unknown): Rejection {
-  if (error instanceof Rejection) return error;
-  throw error;
 }

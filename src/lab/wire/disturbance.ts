@@ -18,7 +18,7 @@ const LINK_NAMES = [
   'clsWan',
 ] as const;
 
-export const OPERATORS = ['drop', 'delay', 'duplicate', 'reorder', 'alter', 'replay'] as const;
+const OPERATORS = ['drop', 'delay', 'duplicate', 'reorder', 'alter', 'replay'] as const;
 
 /** Something that befalls the messages on one of the gateway's links. */
 export const disturbanceSchema = z.strictObject({

@@ -1,3 +1,4 @@
+import { parseJson } from '../../base/json.ts';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -46,14 +47,6 @@ function readControlRecord(directory: string): z.output<typeof controlRecord> {
   const { data } = controlRecord.safeParse(stored);
   if (data) return data;
   throw new InputError('control.damaged', 'this file is damaged; restart the administrator', { position: { file } });
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 function notRunning(directory: string): InputError {

@@ -1,3 +1,4 @@
+import { parseJson } from '../../base/json.ts';
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { readUserText, requireKnownVersion, writeWhole } from '../../base/files.ts';
@@ -32,12 +33,4 @@ export function loadMemory(file: string | undefined): MeterMemory {
 
 export function saveMemory(file: string | undefined, memory: MeterMemory): void {
   if (file !== undefined) writeWhole(file, `${JSON.stringify({ version: VERSION, ...memory })}\n`);
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

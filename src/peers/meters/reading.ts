@@ -17,7 +17,7 @@ const EXPORTING = FNN_STATUS.exporting | FNN_STATUS.exportingL1 | FNN_STATUS.exp
 const VOLTAGE_PRESENT = FNN_STATUS.voltageL1 | FNN_STATUS.voltageL2 | FNN_STATUS.voltageL3;
 
 const EXPORT_REGISTER = '1-0:2.8.0*255';
-export const ACTIVE_POWER = '1-0:16.7.0*255';
+const ACTIVE_POWER = '1-0:16.7.0*255';
 
 /** Power, current and voltage of L1, L2 and L3. */
 const PHASES = [

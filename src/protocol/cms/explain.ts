@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { KeyObject } from 'node:crypto';
 import { toHex } from '../../base/bytes.ts';
-import { attempt, Rejection, type RejectionJson } from '../../base/rejection.ts';
+import { asRejection, attempt, Rejection, type RejectionJson } from '../../base/rejection.ts';
 import { type DerNode, derTree } from '../der/tree.ts';
 import { choose, ID, NAMED_CURVES, oidName } from './algorithms.ts';
 import { decompress } from './compressed-data.ts';
@@ -179,9 +179,4 @@ function describePayload({ type, bytes }: Content): CmsExplanation['payload'] {
     bytes: bytes.length,
     ...(readable ? { text: bytes.toString() } : { hex: toHex(bytes) }),
   };
-}
-
-function asRejection(error: unknown): Rejection {
-  if (error instanceof Rejection) return error;
-  throw error;
 }

@@ -22,7 +22,7 @@ export const ADMITTED_KINDS = ['meter', ...HAN_DEVICE_KINDS] as const;
 export const METER_LINKS = ['wmbus', 'hdlc'] as const;
 
 /** How far a device behind the gateway has come. It holds no key and no consumption. */
-export const deviceProgress = z.object({
+const deviceProgress = z.object({
   device: deviceId,
   kind: z.enum(ADMITTED_KINDS),
   link: z.enum(METER_LINKS).optional(),

@@ -10,7 +10,7 @@ import { identifier } from '../profiles/fields.ts';
 
 // What a market participant and a control box say to each other: JSON inside CMS SignedData, over MQTT.
 
-export const MAX_CONTROL_BYTES = 16_384;
+const MAX_CONTROL_BYTES = 16_384;
 export const LONGEST_VALIDITY: number = 15 * MINUTE;
 export const MAX_WATTS = 100_000_000;
 

@@ -21,7 +21,7 @@ export interface Afl {
 export const CI_AFL = 0x90;
 
 /** Bits of the fragmentation control field. */
-export const FCL = { more: 0x4000, mcl: 0x2000, ml: 0x1000, mcr: 0x0800, mac: 0x0400, ki: 0x0200 } as const;
+const FCL = { more: 0x4000, mcl: 0x2000, ml: 0x1000, mcr: 0x0800, mac: 0x0400, ki: 0x0200 } as const;
 
 /** The length of the truncated AES-CMAC, by the authentication type in the MCL. */
 export const CMAC_LENGTHS: Readonly<Record<number, number>> = { 3: 2, 4: 4, 5: 8, 6: 12, 7: 16 };
