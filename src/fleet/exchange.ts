@@ -1,8 +1,8 @@
-import { parseJson } from '../base/json.ts';
 import { randomBytes } from 'node:crypto';
 import type { MqttClient } from 'mqtt';
 import { z } from 'zod';
 import { after, systemClock, within } from '../base/clock.ts';
+import { parseJson } from '../base/json.ts';
 import { Rejection } from '../base/rejection.ts';
 import { Signal } from '../base/signal.ts';
 import { SECOND } from '../base/time.ts';

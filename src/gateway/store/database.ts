@@ -2,7 +2,7 @@ import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { requireKnownVersion } from '../../base/files.ts';
-import { causeOf, Rejection } from '../../base/rejection.ts';
+import { causeOf, codeOf, Rejection } from '../../base/rejection.ts';
 
 /** Step n takes a file from format version n to n + 1. A released step never changes. */
 const MIGRATIONS: readonly string[] = [
@@ -36,8 +36,8 @@ export function openDatabase(file: string, { create }: { readonly create: boolea
   } catch (error) {
     database.close();
     if (error instanceof Rejection) throw error;
-    throw new Rejection('store.unreadable', `the gateway's store is damaged: ${causeOf(error)}`, {
-      position: { file },
-    });
+    const diskFault = /^SQLITE_(FULL|IOERR)/.test(codeOf(error) ?? '');
+    const fault = diskFault ? 'cannot be opened, since its disk is full or failing' : 'is damaged';
+    throw new Rejection('store.unreadable', `the gateway's store ${fault}: ${causeOf(error)}`, { position: { file } });
   }
 }

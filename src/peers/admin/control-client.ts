@@ -1,4 +1,3 @@
-import { parseJson } from '../../base/json.ts';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -6,6 +5,7 @@ import { parseAddress } from '../../base/address.ts';
 import { systemClock } from '../../base/clock.ts';
 import { readUserText, requireKnownVersion } from '../../base/files.ts';
 import { HttpClient } from '../../base/http-client.ts';
+import { parseJson } from '../../base/json.ts';
 import { InputError, Rejection, type RejectionJson } from '../../base/rejection.ts';
 import { socketNetwork } from '../../base/sockets.ts';
 import { CONTROL_FILE, CONTROL_VERSION, LONGEST_CONTROL_CALL, MAX_CONTROL_BYTES } from './control-file.ts';

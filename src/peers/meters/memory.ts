@@ -1,7 +1,7 @@
-import { parseJson } from '../../base/json.ts';
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { readUserText, requireKnownVersion, writeWhole } from '../../base/files.ts';
+import { parseJson } from '../../base/json.ts';
 import { InputError } from '../../base/rejection.ts';
 
 const VERSION = 1;
