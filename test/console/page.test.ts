@@ -132,6 +132,36 @@ test('an exercise is failed, then finished in a lab of its own, and the progress
   expect(exercises.find((one) => one.id === 'pair-wireless-meter')).toMatchObject({ checks: 2, hintsUsed: 1 });
 });
 
+test('a hidden cause stays hidden until it is asked for, and the focus is never dropped', async (context) => {
+  const { call, page, press, go, see } = await visit(context, { site: {} });
+  const focusIn = (selector: string) => page.locator(`${selector}:focus-within`).waitFor();
+  await press('Not now');
+  await go('Training');
+  await page.getByRole('region', { name: 'A gateway in its secure state' }).getByRole('button').press('Enter');
+  await see('The gateway has stopped its work.');
+  await focusIn('.exercise');
+
+  const { causes } = await call('admin.status', {}, 'exercise');
+  const { bench } = await call('site.snapshot', {}, 'exercise');
+  expect(causes).not.toEqual([]);
+  expect(bench.state).toBe('secure');
+  expect(Object.keys(bench).filter((key) => ['causes', 'explanations'].includes(key))).toEqual([]);
+
+  await page.getByRole('button', { name: 'Solution' }).press('Enter');
+  await focusIn('.exercise .stack:has(> .steps)');
+  await page.getByRole('button', { name: 'Leave the exercise' }).press('Enter');
+  await page.locator('.exercise h2').waitFor({ state: 'detached' });
+  await focusIn('main');
+
+  await go('Bench', 'Meters');
+  await press('Put it up');
+  await page.getByRole('button', { name: 'Send now' }).waitFor();
+  await press('Add the fault');
+  await page.getByRole('button', { name: 'Mend' }).press('Enter');
+  await page.getByRole('button', { name: 'Mend' }).waitFor({ state: 'detached' });
+  await focusIn('main .card');
+});
+
 test('every screen loads in German on a phone, and none is wider than it', async (context) => {
   const { page, see } = await visit(context, { locale: 'de-DE', viewport: { width: 375, height: 700 } });
   await see('In Betrieb');

@@ -90,7 +90,6 @@ export interface Inspection {
 
 export interface BenchView {
   readonly state: 'off' | 'booting' | 'operational' | 'secure' | 'terminated';
-  readonly explanations: readonly string[];
   readonly time: string;
   readonly timeValid: boolean;
   readonly offset: number;
@@ -102,7 +101,8 @@ export interface BenchView {
   readonly flashLost: Readonly<Partial<Record<string, number>>>;
   readonly firmwareFault?: string;
   readonly module: 'working' | 'failed';
-  readonly parts: readonly { readonly name: string; readonly running: boolean }[];
+  /** Those that the bench can crash. */
+  readonly parts: readonly string[];
 }
 
 export interface MeterView {

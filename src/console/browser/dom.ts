@@ -24,16 +24,29 @@ export function fill(parent: Element, ...children: Child[]): void {
   parent.replaceChildren(...flatten(children));
 }
 
+/** Like `fill`, but `parent` takes over the keyboard's focus from what it loses. */
+export function refill(parent: HTMLElement, ...children: Child[]): void {
+  const hadFocus = parent.contains(document.activeElement);
+  fill(parent, children);
+  if (hadFocus && !parent.contains(document.activeElement)) giveFocus(parent);
+}
+
+/** To something that is no control, and so gets no stop in the order of tabs. */
+export function giveFocus(element: HTMLElement): void {
+  element.tabIndex = -1;
+  element.focus({ preventScroll: true });
+}
+
 export function setText(node: Element, text: string): void {
   if (node.textContent !== text) node.textContent = text;
 }
 
 /** Gives the function that draws `parent` anew, but only when the value differs from the last. */
-export function drawing<T>(parent: Element, draw: (value: T) => Child): (value: T) => void {
+export function drawing<T>(parent: HTMLElement, draw: (value: T) => Child): (value: T) => void {
   let shown: string | undefined;
   return (value) => {
     const now = JSON.stringify([value]);
-    if (now !== shown) fill(parent, draw(value));
+    if (now !== shown) refill(parent, draw(value));
     shown = now;
   };
 }

@@ -1,6 +1,6 @@
 import { clockBar } from './clock-bar.ts';
 import type { Refusal } from './contract.ts';
-import { type Child, drawing, fill, h } from './dom.ts';
+import { type Child, drawing, fill, giveFocus, h } from './dom.ts';
 import { LANGUAGE, switchLanguage, t } from './language.ts';
 import { DESKS, HOME, linkTo } from './navigation.ts';
 import { Session } from './session.ts';
@@ -71,10 +71,12 @@ class Page {
     this.#lab = new AbortController();
     const desk = this.#session.desk(this.#lab.signal);
     if (!desk) return;
+    const isFirst = !this.#bar.hasChildNodes();
     fill(this.#bar, clockBar(desk));
     fill(this.#panel, desk.place === 'exercise' && exercisePanel(desk));
     this.#tour.attach(desk);
     this.#showScreen();
+    if (!isFirst) giveFocus(desk.place === 'exercise' ? this.#panel : this.#main);
   }
 
   #showScreen(): void {

@@ -1,6 +1,6 @@
 import { refusalOf } from './api.ts';
 import type { LogLine, Refusal } from './contract.ts';
-import { type Child, fill, h } from './dom.ts';
+import { type Child, fill, h, refill } from './dom.ts';
 import { momentOf, t } from './language.ts';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain' | 'lmn' | 'wan' | 'han';
@@ -151,7 +151,7 @@ export function loading(load: () => Promise<Child>, wait: Child = waiting()): Lo
     const content = await load().catch((error: unknown) => refusalNote(refusalOf(error), row(retry)));
     if (mine !== turn) return;
     element.removeAttribute('aria-busy');
-    fill(element, content);
+    refill(element, content);
   };
   void reload();
   return { element, reload };

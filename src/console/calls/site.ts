@@ -5,10 +5,10 @@ import { formatDecimal } from '../../base/decimal.ts';
 import { causeOf, InputError } from '../../base/rejection.ts';
 import { parseDuration, SECOND } from '../../base/time.ts';
 import { unitSymbol } from '../../base/units.ts';
-import { PARTIES } from '../../lab/lab.ts';
+import { type Lab, PARTIES } from '../../lab/lab.ts';
 import type { Meter } from '../../peers/meters/meter.ts';
 import { duration } from '../../protocol/profiles/fields.ts';
-import type { Inspection, MeterView, SiteCalls, Snapshot } from '../browser/contract.ts';
+import type { BenchView, Inspection, MeterView, SiteCalls, Snapshot } from '../browser/contract.ts';
 import { openLayers } from '../inspector/layers.ts';
 import { summarise } from '../inspector/summary.ts';
 import { MESSAGES_PER_LINK } from '../tap/tap.ts';
@@ -79,6 +79,12 @@ export function meterView(meter: Meter): MeterView {
   return { id: meter.id, link, medium: meter.medium.name, interval, display };
 }
 
+/** What a gateway has detected and stopped takes a credential to learn, and is an exercise's hidden cause. */
+function benchView(lab: Lab): BenchView {
+  const { causes: _causes, explanations: _explanations, parts, ...visible } = lab.bench.status();
+  return { ...visible, parts: parts.map(({ name }) => name) };
+}
+
 async function snapshot(at: Workplace): Promise<Snapshot> {
   await within(systemClock, PATIENCE.snapshot, 'log', at.followLog()).catch(() => {});
   const { lab, key, tap, notices, jumpingTo, followingLog, alarms } = at;
@@ -103,7 +109,7 @@ async function snapshot(at: Workplace): Promise<Snapshot> {
     now: lab.clock.now(),
     speed: lab.clock.speed,
     jumpingTo,
-    bench: lab.bench.status(),
+    bench: benchView(lab),
     meters,
     meterCount: lab.meters.all.length,
     han: (['consumer', 'technician', 'cls', 'devices'] as const).filter((member) => han[member]),

@@ -49,7 +49,7 @@ export function deviceTab(desk: Desk): Child {
 }
 
 function conditionOf(bench: Omit<BenchView, 'time'>): Child {
-  const { state, explanations, leds, offset, driftPpm, timeValid, unplugged, cabling, flashLost, parts } = bench;
+  const { state, leds, offset, driftPpm, timeValid, unplugged, cabling, flashLost } = bench;
   const faults = [
     bench.seal === 'broken' && t('seal broken', 'Siegel gebrochen'),
     bench.module === 'failed' && t('security module failed', 'Sicherheitsmodul ausgefallen'),
@@ -58,10 +58,9 @@ function conditionOf(bench: Omit<BenchView, 'time'>): Child {
     ...unplugged.map((net) => `${net.toUpperCase()} ${t('unplugged', 'abgezogen')}`),
     ...Object.entries(flashLost).map(([area, share = 0]) => `${named(AREAS, area)} −${Math.round(share * 100)} %`),
   ].flatMap((fault) => (fault ? badge(fault, 'bad') : []));
-  const stopped = parts.filter(({ running }) => !running).map(({ name }) => name);
   const clock = `${numberOf(offset / 1000)} s ${t('off', 'Abweichung')}, ${driftPpm} ppm`;
   return facts([
-    [t('State', 'Zustand'), [badge(...STATES[state]), ` ${explanations.join('; ')}`]],
+    [t('State', 'Zustand'), badge(...STATES[state])],
     [
       'LEDs',
       row(
@@ -72,7 +71,6 @@ function conditionOf(bench: Omit<BenchView, 'time'>): Child {
     ],
     [t('Clock', 'Uhr'), [`${clock} `, !timeValid && badge(t('not valid', 'ungültig'), 'bad')]],
     ['Hardware', faults.length > 0 ? row(faults) : t('sound', 'in Ordnung')],
-    [t('Stopped parts', 'Gestoppte Teile'), stopped.join(', ') || '–'],
   ]);
 }
 
@@ -170,7 +168,7 @@ function softwareCard(desk: Desk): Child {
       fields: choiceField(
         'part',
         t('Part', 'Teil'),
-        desk.snapshot.bench.parts.map(({ name }) => [name, name]),
+        desk.snapshot.bench.parts.map((name) => [name, name]),
       ),
       commands: ({ part = 'PART' }) => [['bench', 'crash', part]],
       run: ({ part = '' }) => act(desk, { action: 'crash', part }),

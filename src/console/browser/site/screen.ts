@@ -17,12 +17,12 @@ export function siteScreen(desk: Desk): Child {
   const { site } = desk.snapshot;
   const none = t('Nothing has passed yet. Jump ahead, or try a button.', 'Noch kein Verkehr. Spulen Sie vor.');
   const feed = messageList(none, () => desk.snapshot.speed !== 'real' && desk.snapshot.speed !== 'paused');
-  const [causes, notices] = [h('div'), h('div')];
-  const showCauses = drawing(causes, causeNote);
+  const [state, notices] = [h('div'), h('div')];
+  const showState = drawing(state, stateNote);
   const showNotices = drawing(notices, noticeList);
   desk.watch((snapshot) => {
     feed.show(snapshot.messages);
-    showCauses(snapshot.bench.explanations);
+    showState(snapshot.bench.state);
     showNotices(snapshot.notices.slice(0, NOTICES_SHOWN));
   });
   return [
@@ -34,7 +34,7 @@ export function siteScreen(desk: Desk): Child {
       ),
       t('Bench and wire tap', 'Prüfstand und Mitschnitt'),
     ),
-    causes,
+    state,
     h(
       'div',
       { class: 'site' },
@@ -93,16 +93,15 @@ function explanation(peer: string, { meters }: Snapshot): Child {
   ];
 }
 
-function causeNote(explanations: readonly string[]): Child {
-  return (
-    explanations.length > 0 &&
-    h(
-      'p',
-      { class: 'outcome bad' },
-      h('strong', {}, t('The gateway has stopped its work: ', 'Das Gateway hat die Arbeit eingestellt: ')),
-      `${explanations.join('; ')}. `,
-      h('a', { href: '#/admin/alarms' }, t('See the alarms →', 'Zu den Alarmen →')),
-    )
+function stateNote(state: Snapshot['bench']['state']): Child {
+  if (state !== 'secure' && state !== 'terminated') return undefined;
+  const ask = h('a', { href: '#/admin/gateway' }, t('Ask it as the administrator →', 'Als Administrator nachfragen →'));
+  const bench = t('`smgw bench status` gives the cause.', '`smgw bench status` nennt die Ursache.');
+  return h(
+    'p',
+    { class: 'outcome bad' },
+    h('strong', {}, t('The gateway has stopped its work. ', 'Das Gateway hat die Arbeit eingestellt. ')),
+    state === 'secure' ? ask : inline(bench),
   );
 }
 

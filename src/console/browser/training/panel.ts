@@ -1,7 +1,7 @@
 import { refusalOf } from '../api.ts';
 import type { Briefing, SolutionStep, Verdict } from '../contract.ts';
 import type { Desk } from '../desk.ts';
-import { type Child, fill, h } from '../dom.ts';
+import { type Child, fill, giveFocus, h } from '../dom.ts';
 import { t, worded } from '../language.ts';
 import {
   badge,
@@ -47,6 +47,7 @@ function briefingView(desk: Desk, briefing: Briefing): Child {
   };
   const reveal = (more: Briefing): void => {
     showHelp(more);
+    if (document.activeElement?.matches('body, [hidden]')) giveFocus(help);
     help.lastElementChild?.scrollIntoView({ block: 'nearest' });
   };
   const check = async (): Promise<void> => {
