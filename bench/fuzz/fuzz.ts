@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Random, seededRandom } from '../../src/base/random.ts';
 import { Rejection } from '../../src/base/rejection.ts';
 
@@ -35,6 +36,8 @@ export async function fuzz(
   const deadline = cpuMs() + 1000 * cpuSeconds;
   let [inputs, accepted, slowestMs] = [0, 0, 0];
   for (; inputs < count && defects.size < MOST_DEFECTS && (inputs % 256 > 0 || cpuMs() < deadline); inputs++) {
+    // Node frees a failed zlib stream only once the event loop turns.
+    if (inputs % 256 === 0) await nextTurn();
     const input = make(random);
     const started = performance.now();
     try {

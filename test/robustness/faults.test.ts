@@ -34,6 +34,17 @@ test('a full disk ends in the secure state, and the store is whole once there is
   expect(outcome.readings).toBeGreaterThan(0);
 });
 
+test('a store that there is no room to open is not called damaged', async (context) => {
+  program(context, 'prlimit');
+  expect(await runOutOfSpace(scratchDirectory(), SIZE_LIMIT, 16_384)).toMatchObject({
+    whenFull: expect.stringContaining('its disk is full or failing'),
+    bootWhenFull: expect.stringContaining('disk.full'),
+    complaints: '',
+    mode: 'operational',
+    findings: [],
+  });
+});
+
 test('silent, slow and flooding clients on every listener do not stop metering', async () => {
   const { results, ...end } = await besiege(scratchDirectory(), { rounds: 1, seconds: 1 });
   expect(end).toEqual({ mode: 'operational', restarts: [], complaints: '' });

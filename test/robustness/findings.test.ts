@@ -3,6 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import type { Part } from '../../src/gateway/context.ts';
 import { han } from '../../src/gateway/han/han.ts';
 import { CONSUMER_DATA } from '../../src/gateway/metering/consumer-data.ts';
+import { ownNetwork } from '../../src/gateway/network/segments.ts';
 import { startLabMeters } from '../../src/lab/parties.ts';
 import { connect } from '../gateway/han/client.ts';
 import { ANNEX_TELEGRAM, testLab } from '../support/lab.ts';
@@ -108,4 +109,8 @@ test('what a part writes as it ends is kept after a shutdown, but not after a po
   await gateway.start();
   expect(found).toEqual(['at once', 'later']);
   expect(gateway.status().state).toBe('operational');
+});
+
+test('an endpoint that is not fitted has no say in who may reach the others', () => {
+  expect(ownNetwork('wmbus', { wmbus: { host: '127.0.0.1', port: 1 }, hdlc: undefined })('127.0.0.1')).toBe(true);
 });

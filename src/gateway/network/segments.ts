@@ -24,9 +24,10 @@ export function ownNetwork(endpoint: Endpoint, endpoints: Hardware['endpoints'])
 }
 
 function separateSegments(endpoints: Hardware['endpoints']): Segment[] {
-  if (new Set(Object.values(endpoints).map(({ host }) => host)).size <= 1) return [];
+  const fitted = Object.entries(endpoints).filter(([, address]) => address !== undefined);
+  if (new Set(fitted.map(([, { host }]) => host)).size <= 1) return [];
   const adapters = Object.entries(networkInterfaces());
-  const segments = Object.entries(endpoints).flatMap(([endpoint, { host }]) =>
+  const segments = fitted.flatMap(([endpoint, { host }]) =>
     adapters
       .filter(([, addresses]) => addresses?.some(({ address, internal }) => address === host && !internal))
       .map(([adapter, addresses = []]) => {
