@@ -4,7 +4,7 @@ import { attempt, Rejection } from '../../base/rejection.ts';
 import { formatDuration } from '../../base/time.ts';
 import { requirePinned } from '../../pki/validation.ts';
 import type { ConsumerProfile, TechnicianProfile } from '../../protocol/profiles/users.ts';
-import { INTERFACE_BLOCKED, LOGIN_FAILED, LOGIN_REPLAYED } from '../audit/events/han.ts';
+import { INTERFACE_BLOCKED, LOGIN_ACCEPTED, LOGIN_FAILED, LOGIN_REPLAYED } from '../audit/events/han.ts';
 import type { Context } from '../context.ts';
 import type { Channel } from '../network/channel.ts';
 import type { Table } from '../store/store.ts';
@@ -115,6 +115,8 @@ export class Reception {
     if (event.kind === 'blocked') {
       const message = `IF_GW_CON is blocked for 5 minutes after ${event.threshold} failed logins`;
       audit.record(INTERFACE_BLOCKED, { message });
+    } else if (event.kind === 'accepted') {
+      audit.record(LOGIN_ACCEPTED, { subject: event.account?.id, message: 'a login by Digest was accepted' });
     } else if (event.kind === 'replayed') {
       audit.record(LOGIN_REPLAYED, { subject: event.account?.id, message: 'a Digest response was sent a second time' });
     } else {

@@ -99,6 +99,7 @@ test('after ten idle minutes the connection closes and the password is asked for
   const refused = await send('/device', digest(first, { count: 3 }));
   expect(refused).toMatchObject({ status: 401, challenges: [{ stale: false }, { stale: false }] });
   expect(lab.textsOf('han.login-failed')).toEqual([]);
+  expect(lab.textsOf('han.login')).toHaveLength(2);
 });
 
 test("a certificate counts only at its holder's interface, and only while it is installed", async () => {

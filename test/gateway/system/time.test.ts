@@ -36,8 +36,8 @@ test.each(['tls', 'https'])('NTP over %s corrects a drift within the tolerance',
   const administrator = siteProfiles(lab.directory).find(({ kind }) => kind === 'administrator');
   await lab.call(applyProfiles, { profiles: [{ ...administrator, ntpTransport }] } as never);
   lab.bench.drift(500);
-  await lab.clock.advance(DAY + MINUTE);
-  expect(lab.textsOf('time.synchronised').at(-1)).toContain('offset -14s400ms');
+  await lab.clock.advance(22 * HOUR + MINUTE);
+  expect(lab.textsOf('time.synchronised').at(-1)).toContain('offset -19s800ms');
   expect(lab.textsOf('channel.opened').some((text) => text.startsWith('ntp'))).toBe(ntpTransport === 'tls');
   expect(Math.abs(lab.bench.status().offset)).toBeLessThan(50);
   expect(lab.bench.status().state).toBe('operational');
@@ -46,9 +46,9 @@ test.each(['tls', 'https'])('NTP over %s corrects a drift within the tolerance',
 test('a drift past 3 % of 15 minutes reaches the calibration log, and a restart resumes with the right time', async () => {
   const lab = await quietLab();
   lab.bench.drift(1000);
-  await lab.clock.advance(9 * HOUR);
+  await lab.clock.advance(12 * HOUR);
   const { records } = await lab.call(readCalibrationLog, {});
-  expect(records.find((record) => record.event_type === 'time.deviation')?.message).toMatch(/28s800ms fast/);
+  expect(records.find((record) => record.event_type === 'time.deviation')?.message).toMatch(/39s600ms fast/);
   expect(await lab.status()).toMatchObject({ causes: ['time-deviation'], timeValid: false });
   await lab.call(restart, {});
   await lab.clock.advance(MINUTE);

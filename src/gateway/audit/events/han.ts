@@ -1,5 +1,15 @@
 import { type AuditEvent, FLOOD } from '../event.ts';
 
+export const LOGIN_ACCEPTED: AuditEvent = {
+  type: 'han.login',
+  logs: ['system'],
+  level: 'info',
+  outcome: 'success',
+  sfr: ['FIA_UAU.2', 'FIA_UAU.5', 'FIA_UID.2', 'FIA_USB.1'],
+  summary: 'A consumer proved their password at the consumer interface',
+  repeats: FLOOD,
+};
+
 export const LOGIN_FAILED: AuditEvent = {
   type: 'han.login-failed',
   logs: ['system', 'consumer'],

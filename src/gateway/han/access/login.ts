@@ -26,7 +26,7 @@ export interface Caller {
 }
 
 export type LoginEvent =
-  | { readonly kind: 'failed' | 'replayed'; readonly account: Account | undefined }
+  | { readonly kind: 'accepted' | 'failed' | 'replayed'; readonly account: Account | undefined }
   | { readonly kind: 'blocked'; readonly threshold: number };
 
 export interface LoginOptions {
@@ -79,6 +79,7 @@ export class Login {
     );
     if (!follows) this.#spend(account, fields);
     this.#clearFailures(account);
+    this.#options.report({ kind: 'accepted', account });
     return account;
   }
 
