@@ -4,6 +4,8 @@ import { createTestPki, issueTriple } from '../src/pki/test-pki.ts';
 import { localDecrypter, localSigner } from '../src/protocol/cms/keys.ts';
 import { open, seal } from '../src/protocol/cms/message.ts';
 
+import { encodeReport } from '../src/protocol/report/encode.ts';
+
 const ROUNDS = 7;
 const CALLS_PER_ROUND = 60;
 
@@ -41,17 +43,25 @@ const beside = (time: number, bare: number) => `${time.toFixed(2)} ms (${(time /
 const table: Record<string, object> = {
   bare: { seal: `${bareSeal.toFixed(2)} ms`, open: `${bareOpen.toFixed(2)} ms` },
 };
-for (const [name, variant] of [
+const entries = Array.from({ length: 96 }, (_, slot) => {
+  const targetTime = now + slot * 900_000;
+  return { raw: BigInt(192_782_855 + 1237 * slot), targetTime, captureTime: targetTime, status: 'A0000000208C3800' };
+});
+const channels = [{ owner: '1EMU0100000001', obis: '1-0:1.8.0*255', unit: 30, scaler: -1, entries }];
+const day = encodeReport({ id: 'day', sender: 'EEMU0100000001', profileId: 'bench', taf: 7, period: { from: now, to: now }, channels, cover: false });
+
+for (const [name, variant, content = payload] of [
   ['GCM', {}],
   ['CBC-CMAC', { cipher: 'cbc-cmac' }],
   ['GCM, compressed', { compress: true }],
   ['GCM, padded to 4 kB', { padTo: 4096 }],
   ['CBC-CMAC, padded to 4 kB', { cipher: 'cbc-cmac', padTo: 4096 }],
+[`GCM, padded, 96 readings in ${Math.round(day.length / 1000)} kB`, { padTo: 1024 }, day],
 ] as const) {
   const options = { signer, recipient: decrypter.party, ...variant };
-  const message = await seal(payload, options);
+  const message = await seal(content, options);
   table[name] = {
-    seal: beside(await cost(() => seal(payload, options)), bareSeal),
+    seal: beside(await cost(() => seal(content, options)), bareSeal),
     open: beside(await cost(() => open(message, { signers: [signer.party], decrypters: [decrypter] })), bareOpen),
   };
 }

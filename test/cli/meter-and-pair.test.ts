@@ -117,7 +117,7 @@ test.each([
   [['meter', '--fault', 'sulky'], /expected one of "wrong-key"/],
   [['meter', '--fault', 'mode-5,rate=0.5'], /mode-5 takes no rate/],
   [['meter', '--load', 'houshold'], /--load takes household/],
-  [['meter', '--annual', 'much'], /annual: .*expected number/],
+  [['meter', '--annual', 'much'], /annual: expected a number, not "much"/],
   [['meter', '--link', 'hdlc'], /needs a bus/],
   [['meter', '--mqtt', 'broker'], /like mqtt:/],
   [['pair', '--id', '7EMU0100000001', '--key', '00'], /32 hex digits/],
