@@ -48,7 +48,15 @@ const entries = Array.from({ length: 96 }, (_, slot) => {
   return { raw: BigInt(192_782_855 + 1237 * slot), targetTime, captureTime: targetTime, status: 'A0000000208C3800' };
 });
 const channels = [{ owner: '1EMU0100000001', obis: '1-0:1.8.0*255', unit: 30, scaler: -1, entries }];
-const day = encodeReport({ id: 'day', sender: 'EEMU0100000001', profileId: 'bench', taf: 7, period: { from: now, to: now }, channels, cover: false });
+const day = encodeReport({
+  id: 'day',
+  sender: 'EEMU0100000001',
+  profileId: 'bench',
+  taf: 7,
+  period: { from: now, to: now },
+  channels,
+  cover: false,
+});
 
 for (const [name, variant, content = payload] of [
   ['GCM', {}],
@@ -56,7 +64,7 @@ for (const [name, variant, content = payload] of [
   ['GCM, compressed', { compress: true }],
   ['GCM, padded to 4 kB', { padTo: 4096 }],
   ['CBC-CMAC, padded to 4 kB', { cipher: 'cbc-cmac', padTo: 4096 }],
-[`GCM, padded, 96 readings in ${Math.round(day.length / 1000)} kB`, { padTo: 1024 }, day],
+  [`GCM, padded, 96 readings in ${Math.round(day.length / 1000)} kB`, { padTo: 1024 }, day],
 ] as const) {
   const options = { signer, recipient: decrypter.party, ...variant };
   const message = await seal(content, options);
