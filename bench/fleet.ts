@@ -33,7 +33,7 @@ const perAdded = (figure: 'peakRssBytes' | 'cpuMs' | 'diskBytes'): number =>
   (large[figure] - small[figure]) / (gateways - baseline);
 const { reports, latencyMs, slowestPeriodMs, seconds, cpuMs, peakRssBytes } = large;
 
-console.log(`${gateways} gateways for one hour in 2 workers, against ${baseline}`);
+console.log(`${gateways} gateways in 2 workers, against ${baseline}`);
 console.log(
   `machine          ${availableParallelism()} cores, Node ${process.version}, load ${loadavg()[1]?.toFixed(1)}`,
 );
