@@ -2,6 +2,7 @@ import { MINUTE, SECOND } from '../../base/time.ts';
 import { readStatus } from '../../protocol/management/device.ts';
 import { readProfile } from '../../protocol/management/profiles.ts';
 import type { WrittenProfile } from '../../protocol/profiles/profile.ts';
+import { readTelegram } from '../../protocol/wmbus/telegram.ts';
 import { amend, demandReport } from '../actors/administrator.ts';
 import { asConsumer } from '../actors/han.ts';
 import { startImpostor, trusted } from '../actors/impostor.ts';
@@ -70,8 +71,10 @@ export const PROBES: readonly Probe[] = [
       await processing(lab, steps);
       steps.element('FDP_IFF.1.5/MTR');
       const order = { counter: 10, wattHours: 9999 };
+      const genuine = telegram(lab, order);
       const forgeries = {
-        'that was changed on its way': flipped(telegram(lab, order), -1),
+        'with a wrong MAC': flipped(genuine, readTelegram(genuine).afl?.macOffset ?? 0),
+        'that was changed on its way': flipped(genuine, -1),
         "under another meter's key": telegram(lab, { ...order, key: lab.meterKey(BENS_METER) }),
         'without encryption': telegram(lab, { ...order, mode: 0 }),
       };
