@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import type { LabDirectory } from './directory.ts';
 import { LAB_PARTY } from './site.ts';
 
@@ -62,6 +63,14 @@ export function labInfo({ gatewayId, site, manifest }: LabDirectory, consoleUrl?
       })),
     },
   };
+}
+
+export function publishLabInfo(directory: LabDirectory, consoleUrl?: string): void {
+  directory.write(LAB_INFO_FILE, `${JSON.stringify(labInfo(directory, consoleUrl), null, 2)}\n`);
+}
+
+export function withdrawLabInfo(directory: LabDirectory): void {
+  rmSync(directory.file(LAB_INFO_FILE), { force: true });
 }
 
 function tripleFiles(party: string): TripleFiles {

@@ -1,4 +1,3 @@
-import { rmSync } from 'node:fs';
 import type { Announce, Happening } from '../base/happening.ts';
 import { HttpServer } from '../base/http-server.ts';
 import { LabClock } from '../base/lab-clock.ts';
@@ -8,7 +7,6 @@ import { InputError } from '../base/rejection.ts';
 import { Signal } from '../base/signal.ts';
 import { socketNetwork } from '../base/sockets.ts';
 import type { Assembly } from '../gateway/assembly.ts';
-import type { Written } from '../gateway/audit/audit.ts';
 import { Gateway } from '../gateway/gateway.ts';
 import type { Administrator } from '../peers/admin/administrator.ts';
 import type { Commissioning } from '../peers/admin/commissioning/commissioning.ts';
@@ -24,9 +22,10 @@ import { startLabControlBox } from './cls.ts';
 import type { LabDirectory } from './directory.ts';
 import { type LabEmt, startLabEmt } from './emt.ts';
 import { type HanDevices, startHanDevices } from './firmware/parties.ts';
-import { LAB_INFO_FILE, type LabInfo, labInfo } from './lab-info.ts';
+import { type LabInfo, labInfo, publishLabInfo, withdrawLabInfo } from './lab-info.ts';
 import { keepTime, occupy } from './occupancy.ts';
 import { installSite, startLabAdministrator, startLabMeters } from './parties.ts';
+import { asHappening } from './trace.ts';
 import { capture } from './wire/capture.ts';
 import { Wire } from './wire/wire.ts';
 import type { World } from './world.ts';
@@ -144,8 +143,8 @@ export class Lab implements World {
     const { directory } = this;
     try {
       this.onStop(occupy(directory));
-      this.#withdraw();
-      this.onStop(() => this.#withdraw());
+      withdrawLabInfo(directory);
+      this.onStop(() => withdrawLabInfo(directory));
       this.onStop(keepTime(directory, this.clock));
       if (this.#setup.capture) this.onStop(capture(this.wire, directory.path));
       const equipped = (upgrades: UpgradeManagement, commissioning: Commissioning): void => {
@@ -177,7 +176,7 @@ export class Lab implements World {
   /** Writes `lab.json`, which tells clients that the lab is ready for them. */
   publish(consoleUrl?: string): void {
     this.#consoleUrl = consoleUrl;
-    this.directory.write(LAB_INFO_FILE, `${JSON.stringify(this.info, null, 2)}\n`);
+    publishLabInfo(this.directory, consoleUrl);
   }
 
   /** Has the administrator ask the gateway. A paused clock moves only if the answer has to wait for it. */
@@ -223,15 +222,6 @@ export class Lab implements World {
     this.onStop(() => party.close());
     return party;
   }
-
-  #withdraw(): void {
-    rmSync(this.directory.file(LAB_INFO_FILE), { force: true });
-  }
-}
-
-export function asHappening({ record }: Written): Omit<Happening, 'at'> {
-  const tone = record.outcome === 'failure' ? 'refusal' : 'detail';
-  return { party: 'gateway', kind: record.event_type, text: record.message, tone };
 }
 
 function absent(party: Party): never {

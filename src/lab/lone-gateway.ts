@@ -1,4 +1,3 @@
-import { rmSync } from 'node:fs';
 import { systemClock } from '../base/clock.ts';
 import type { Announce, Happening } from '../base/happening.ts';
 import { HttpServer } from '../base/http-server.ts';
@@ -13,8 +12,9 @@ import { Bench } from './bench/bench.ts';
 import { serveBench } from './bench/service.ts';
 import { boardFor } from './board.ts';
 import type { LabDirectory } from './directory.ts';
-import { LAB_INFO_FILE, labInfo } from './lab-info.ts';
+import { publishLabInfo, withdrawLabInfo } from './lab-info.ts';
 import { keepTime, lastInstant, occupy } from './occupancy.ts';
+import { asHappening } from './trace.ts';
 
 export interface LoneGateway {
   readonly gateway: Gateway;
@@ -35,21 +35,19 @@ export async function startLoneGateway(
     requirePresent(directory);
     const clock = new LabClock(systemClock.now());
     const announce: Announce = (happening) => tell({ at: clock.now(), ...happening });
-    const withdraw = (): void => rmSync(directory.file(LAB_INFO_FILE), { force: true });
+    const withdraw = (): void => withdrawLabInfo(directory);
     withdraw();
     cleanUps.push(keepTime(directory, clock), () => clock.halt());
     const http = new HttpServer(MAX_BODY_BYTES);
     const board = boardFor(directory, { clock, network: socketNetwork(), http, durable: () => true });
     const gateway = new Gateway(board, assembly);
-    gateway.trace.on(({ record: { event_type: kind, message: text, outcome } }) =>
-      announce({ party: 'gateway', kind, text, tone: outcome === 'failure' ? 'refusal' : 'detail' }),
-    );
+    gateway.trace.on((written) => announce(asHappening(written)));
     await clock.advanceTo(systemClock.now());
     clock.speed = 'real';
     cleanUps.push(() => gateway.stop());
     await gateway.start();
     cleanUps.push(await serveBench(new Bench({ gateway, board, clock, announce, alone: true }), directory), withdraw);
-    directory.write(LAB_INFO_FILE, `${JSON.stringify(labInfo(directory), null, 2)}\n`);
+    publishLabInfo(directory);
     return { gateway, close };
   } catch (error) {
     await close();
