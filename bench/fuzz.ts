@@ -1,4 +1,4 @@
-// Feeds every parser mutated input: npx tsx bench/fuzz.ts [--count 1000000] [--cpu 90] [--seed 1] [PARSER…]
+// Feeds every parser mutated input: npx tsx bench/fuzz.ts [--count 1000000] [--cpu 3600] [--seed 1] [PARSER…]
 import { spawnSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import { fuzz } from './fuzz/fuzz.ts';
@@ -6,13 +6,14 @@ import { TARGETS } from './fuzz/targets.ts';
 
 /** A parser that keeps what it reads ends its process at this heap size. */
 const HEAP_MB = 128;
+/** A run that takes this much longer than the CPU time it may use has hung. */
 const HANG_MS = 30 * 60_000;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     count: { type: 'string', default: '1000000' },
-    cpu: { type: 'string', default: '90' },
+    cpu: { type: 'string', default: '3600' },
     seed: { type: 'string', default: '1' },
     here: { type: 'boolean' },
   },
@@ -45,7 +46,8 @@ async function fuzzHere(name: string): Promise<boolean> {
 function fuzzApart(name: string): boolean {
   const call = [process.argv[1] ?? '', '--here', `--count=${count}`, `--cpu=${cpu}`, `--seed=${seed}`, name];
   const options = [...process.execArgv, `--max-old-space-size=${HEAP_MB}`];
-  const { status, signal } = spawnSync(process.execPath, [...options, ...call], { stdio: 'inherit', timeout: HANG_MS });
+  const timeout = 1000 * Number(cpu) + HANG_MS;
+  const { status, signal } = spawnSync(process.execPath, [...options, ...call], { stdio: 'inherit', timeout });
   if (signal) console.log(`| \`${name}\` | hung or ran out of memory (${signal}) |`);
   return status === 0;
 }

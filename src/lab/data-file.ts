@@ -1,14 +1,17 @@
 import { dirname, resolve } from 'node:path';
 import {
   type Document,
+  isAlias,
   isCollection,
   isMap,
   isNode,
   isScalar,
   LineCounter,
+  type Node,
   parseDocument,
   visit,
   type YAMLError,
+  type YAMLMap,
 } from 'yaml';
 import type { z } from 'zod';
 import { readUserFile, readUserText } from '../base/files.ts';
@@ -20,6 +23,8 @@ import { checkAgainst, THOUSANDS_OR_DECIMALS } from './schema-errors.ts';
 
 export const LARGEST_DATA_FILE = 2 << 20;
 const DEEPEST = 32;
+/** The parser looks through all of them to resolve each alias. */
+const MOST_ANCHORS_AND_ALIASES = 10_000;
 
 /** What a line that the parser stumbles over often has in it. The parser's own words for these help nobody. */
 const SLIPS: readonly (readonly [sign: RegExp, cause: string])[] = [
@@ -35,6 +40,8 @@ export interface DataFile<T> {
   locate(field: string): FilePosition;
 }
 
+type Refuse = (node: Node, code: string, message: string) => never;
+
 /** Reads a user's YAML or JSON file. Its errors name the file, the line, the field and what is allowed. */
 export function readDataFile<T>(file: string, schema: z.ZodType<T>): DataFile<T> {
   return readDataText(readUserText(file, LARGEST_DATA_FILE), schema, file);
@@ -43,7 +50,8 @@ export function readDataFile<T>(file: string, schema: z.ZodType<T>): DataFile<T>
 /** Only text that comes from a `file` may name other files, which are then found beside it. */
 export function readDataText<T>(text: string, schema: z.ZodType<T>, file?: string): DataFile<T> {
   const lines = new LineCounter();
-  const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, merge: true });
+  // The parser's own search for a repeated field takes quadratic time.
+  const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, merge: true, uniqueKeys: false });
   const at = (offset: number, field?: string): FilePosition => {
     const { line, col: column } = lines.linePos(offset);
     return { file, line, column, ...(field && { field }) };
@@ -57,7 +65,11 @@ export function readDataText<T>(text: string, schema: z.ZodType<T>, file?: strin
     throw new InputError('file.syntax', `this is not valid YAML or JSON: ${cause}`, { position });
   }
   if (document.contents === null) throw new InputError('file.empty', 'the file is empty', { position: { file } });
-  keepDigitsAsWritten(document, at, { json: text.trimStart().startsWith('{') });
+  const refuse: Refuse = (node, code, message) => {
+    throw new InputError(code, message, { position: at(node.range?.[0] ?? 0) });
+  };
+  checkShape(document, refuse);
+  keepDigitsAsWritten(document, refuse, { json: text.trimStart().startsWith('{') });
   const written = plainValue(document, file);
   const resolved = file === undefined ? written : withNamedFiles(written, [], dirname(file), locate);
   return {
@@ -69,29 +81,40 @@ export function readDataText<T>(text: string, schema: z.ZodType<T>, file?: strin
 
 function syntaxCause({ code, message }: YAMLError, line: string): string {
   if (code === 'MULTIPLE_DOCS') return 'a second document starts here; put everything into one';
-  if (code === 'DUPLICATE_KEY') return 'this field is given twice';
+  if (code === 'RESOURCE_EXHAUSTION') return `it is nested over ${DEEPEST} levels deep`;
   return SLIPS.find(([sign]) => sign.test(line))?.[1] ?? message;
 }
 
+function checkShape(document: Document, refuse: Refuse): void {
+  let references = 0;
+  visit(document, (_key, node, ancestors) => {
+    if (!isNode(node)) return;
+    if (ancestors.length > 2 * DEEPEST) refuse(node, 'file.too-deep', `the file is nested over ${DEEPEST} levels deep`);
+    if ((isAlias(node) || node.anchor) && ++references > MOST_ANCHORS_AND_ALIASES)
+      refuse(node, 'file.too-large', `the file has over ${MOST_ANCHORS_AND_ALIASES} anchors and aliases`);
+    if (isMap(node)) checkFieldNames(node, refuse);
+  });
+}
+
+function checkFieldNames({ items }: YAMLMap, refuse: Refuse): void {
+  const names = new Set<unknown>();
+  for (const key of items.map((pair) => pair.key).filter(isNode)) {
+    if (!isScalar(key)) refuse(key, 'file.syntax', "a field's name must be a word, not a list, a map or an alias");
+    if (names.has(key.value)) refuse(key, 'file.syntax', 'this is not valid YAML or JSON: this field is given twice');
+    names.add(key.value);
+  }
+}
+
 /** YAML would read a key such as 00112233… or an id such as 1E10… as a number, and lose digits. */
-function keepDigitsAsWritten(
-  document: Document,
-  at: (offset: number) => FilePosition,
-  { json }: { json: boolean },
-): void {
+function keepDigitsAsWritten(document: Document, refuse: Refuse, { json }: { json: boolean }): void {
   visit(document, {
-    Node(_key, node, ancestors) {
-      const refuse = (code: string, message: string): never => {
-        throw new InputError(code, message, { position: at(node.range?.[0] ?? 0) });
-      };
-      if (ancestors.length > 2 * DEEPEST) refuse('file.too-deep', `the file is nested over ${DEEPEST} levels deep`);
-      if (!isScalar(node) || typeof node.value !== 'number' || !node.source) return;
+    Scalar(_key, node) {
       const { source, value } = node;
-      if (!json && THOUSANDS_OR_DECIMALS.test(source))
-        refuse(
-          'file.ambiguous-number',
-          `${source} can be read in two ways: write ${source.replace('.', '')} or ${value}`,
-        );
+      if (typeof value !== 'number' || !source) return;
+      if (!json && THOUSANDS_OR_DECIMALS.test(source)) {
+        const message = `${source} can be read in two ways: write ${source.replace('.', '')} or ${value}`;
+        refuse(node, 'file.ambiguous-number', message);
+      }
       if (!Number.isFinite(value) || /^0[\dxo]|e|.{16}/i.test(source)) node.value = source;
     },
   });

@@ -42,6 +42,8 @@ test.each([
   [siteWith('{ anual: 3500 }'), 6, 'did you mean "annual"? Allowed are model, annual, pv'],
   [siteWith('{ model: flat }'), 6, 'expected one of household, business'],
   ['name: 12', 1, 'put it in quotes'],
+  ['name: a\n[b]: 1', 2, "a field's name must be a word"],
+  ['name: a\ngateway: {}\nname: b', 3, 'this field is given twice'],
   ['name: ""', 1, 'it must not be empty'],
   ['name: a\nname: b', 2, 'given twice'],
   ['name: a\n---\nname: b', 2, 'a second document'],
@@ -56,4 +58,9 @@ test.each([
 test('in JSON, which programs write, a point is always a decimal point', () => {
   const site = read('{"meters": [{"id": "1EMU0100000001", "link": "hdlc", "load": {"pv": 4.500}}]}');
   expect(site.meters[0].load.pv).toBe(4.5);
+});
+
+test('a file with more anchors and aliases than can be resolved quickly is refused', () => {
+  const pairs = Array.from({ length: 5001 }, (_, n) => `- &a${n} 1\n- *a${n}\n`);
+  expect(read(`meters:\n${pairs.join('')}`)).toMatchObject({ code: 'file.too-large', position: { line: 10_002 } });
 });

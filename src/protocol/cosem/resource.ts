@@ -62,7 +62,9 @@ export function requestFor<Input, Written>(
 
 /** The fields that `path` gives an operation, or `undefined` if it is another's path. */
 export function matchPath(operation: Pick<Operation, 'path'>, path: string): Record<string, string> | undefined {
-  if (!operation.path.includes('{')) return operation.path === path ? {} : undefined;
+  const firstField = operation.path.indexOf('{');
+  if (firstField < 0) return operation.path === path ? {} : undefined;
+  if (!path.startsWith(operation.path.slice(0, firstField))) return undefined;
   const pattern = operation.path.replaceAll('.', '\\.').replace(/\{(\w+)\}/g, '(?<$1>[^/]+?)');
   const groups = new RegExp(`^${pattern}$`).exec(path)?.groups;
   try {
