@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { type FastifyInstance, fastify } from 'fastify';
+import { type FastifyInstance, type FastifyReply, fastify } from 'fastify';
 import { diagnose } from './diagnostics.ts';
 import { type HttpRequest, type HttpResponse, plainHeaders } from './http-client.ts';
 
@@ -10,6 +10,9 @@ export interface ServerResponse extends Omit<HttpResponse, 'headers'> {
 
 export type HttpHandler = (request: HttpRequest) => Promise<ServerResponse>;
 
+/** Sees a request before its body is read. What it returns is the answer, and ends the connection. */
+export type Doorkeeper = (head: Omit<HttpRequest, 'body'>) => ServerResponse | undefined;
+
 const EMPTY = Buffer.alloc(0);
 
 /**
@@ -19,12 +22,14 @@ const EMPTY = Buffer.alloc(0);
 export class HttpServer {
   readonly #handlers = new WeakMap<Duplex, HttpHandler>();
   readonly #maxBytes: number;
+  readonly #doorkeeper: Doorkeeper | undefined;
   /** One for each limit of size. */
   readonly #apps = new Map<number, Promise<FastifyInstance>>();
 
   /** A request with a body over `maxBytes` gets status 413. */
-  constructor(maxBytes: number) {
+  constructor(maxBytes: number, doorkeeper?: Doorkeeper) {
     this.#maxBytes = maxBytes;
+    this.#doorkeeper = doorkeeper;
   }
 
   async serve(socket: Duplex, handle: HttpHandler, maxBytes: number = this.#maxBytes): Promise<void> {
@@ -43,6 +48,14 @@ export class HttpServer {
     app.server.prependListener('request', (_request, response) => {
       response.sendDate = false;
     });
+    const doorkeeper = this.#doorkeeper;
+    if (doorkeeper) {
+      app.addHook('onRequest', ({ method, originalUrl, headers }, reply, admit) => {
+        const refusal = doorkeeper({ verb: method, target: originalUrl, headers: plainHeaders(headers) });
+        if (refusal) send(reply.header('connection', 'close'), refusal);
+        else admit();
+      });
+    }
     app.removeAllContentTypeParsers();
     app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
     app.setErrorHandler((error: { statusCode?: number }, _request, reply) => {
@@ -61,12 +74,16 @@ export class HttpServer {
           headers: plainHeaders(headers),
           body: Buffer.isBuffer(body) ? body : EMPTY,
         });
-        const given = Object.entries(response?.headers ?? {}).filter(([, value]) => value !== undefined);
-        reply.code(response?.status ?? 500).headers(Object.fromEntries(given));
-        return reply.send(response?.body.length ? response.body : undefined);
+        return send(reply, response);
       },
     });
     await app.ready();
     return app;
   }
+}
+
+function send(reply: FastifyReply, response: ServerResponse | undefined): FastifyReply {
+  const given = Object.entries(response?.headers ?? {}).filter(([, value]) => value !== undefined);
+  reply.code(response?.status ?? 500).headers(Object.fromEntries(given));
+  return reply.send(response?.body.length ? response.body : undefined);
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { stopwatch } from '../base/clock.ts';
 import type { Happening } from '../base/happening.ts';
-import { SECOND } from '../base/time.ts';
+import { formatDuration, SECOND } from '../base/time.ts';
 import type { Lab } from '../lab/lab.ts';
 import type { TestImageName } from '../protocol/firmware/test-images.ts';
 import type { LogLine, Notice } from './browser/contract.ts';
@@ -26,8 +26,8 @@ export class Workplace {
   /** Where an exercise has put its files. */
   readonly handouts: string | undefined;
   followingLog = true;
-  jumpingTo: number | undefined;
   readonly #claimed = new WeakSet<LogLine>();
+  #jump: { readonly to: number; end(): void } | undefined;
   #notices: readonly Notice[] = [];
   #reports: ReceivedReports | undefined;
   #alarms: number | undefined;
@@ -60,6 +60,34 @@ export class Workplace {
     if (!this.lab.has('admin')) return 0;
     this.#alarms = this.lab.admin.alarms.list({ after: this.#alarms }).at(-1)?.number ?? this.#alarms ?? 0;
     return this.#alarms;
+  }
+
+  get jumpingTo(): number | undefined {
+    return this.#jump?.to;
+  }
+
+  /** Plays `duration` at full speed, after what is left of a jump under way. Then the clock goes on at the speed set. */
+  jump(duration: number): void {
+    const { clock, announce } = this.lab;
+    const to = (this.jumpingTo ?? clock.now()) + duration;
+    this.endJump();
+    const text = `the lab's clock runs ahead by ${formatDuration(duration)}`;
+    announce({ party: 'lab', kind: 'bench.advance', text, tone: 'notice' });
+    const landed = new Promise<void>((land) => {
+      const arrival = clock.at(to, () => this.endJump());
+      const end = (): void => {
+        arrival.cancel();
+        land();
+      };
+      this.#jump = { to, end };
+    });
+    void clock.run(landed);
+  }
+
+  /** Whatever else moves the clock, such as `smgw bench advance`, goes on. */
+  endJump(): void {
+    this.#jump?.end();
+    this.#jump = undefined;
   }
 
   /** Lets a paused clock move as far as `work` needs it to. */

@@ -18,6 +18,7 @@ import type { Operation } from '../protocol/management/operation.ts';
 import { Bench } from './bench/bench.ts';
 import { serveBench } from './bench/service.ts';
 import { boardFor } from './board.ts';
+import { CleanUps } from './clean-ups.ts';
 import { startLabControlBox } from './cls.ts';
 import type { LabDirectory } from './directory.ts';
 import { type LabEmt, startLabEmt } from './emt.ts';
@@ -64,7 +65,7 @@ export class Lab implements World {
   readonly durable = (): boolean => this.clock.speed === 'real';
   readonly #setup: LabSetup;
   readonly #wire: Wire | undefined;
-  readonly #cleanUps: (() => unknown)[] = [];
+  readonly #cleanUps = new CleanUps();
   #admin: Administrator | undefined;
   #upgrades: UpgradeManagement | undefined;
   #commissioning: Commissioning | undefined;
@@ -74,7 +75,6 @@ export class Lab implements World {
   #meters: Meters | undefined;
   #sentBefore = 0;
   #consoleUrl: string | undefined;
-  #stopping: Promise<void> | undefined;
 
   constructor(directory: LabDirectory, now: number, setup: LabSetup = {}) {
     const { site, seed, start } = directory.manifest;
@@ -197,25 +197,12 @@ export class Lab implements World {
 
   /** Clean-ups run one after the other, newest first. */
   onStop(cleanUp: () => unknown): void {
-    this.#cleanUps.push(cleanUp);
+    this.#cleanUps.add(cleanUp);
   }
 
   stop(): Promise<void> {
-    this.#stopping ??= this.#shutDown();
-    return this.#stopping;
-  }
-
-  async #shutDown(): Promise<void> {
-    this.clock.halt();
-    const failures: unknown[] = [];
-    for (const cleanUp of this.#cleanUps.reverse()) {
-      try {
-        await cleanUp();
-      } catch (error) {
-        failures.push(error);
-      }
-    }
-    if (failures.length > 0) throw failures[0];
+    if (!this.#cleanUps.begun) this.clock.halt();
+    return this.#cleanUps.run();
   }
 
   #own<T extends { close(): unknown }>(party: T): T {

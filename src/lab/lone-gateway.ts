@@ -11,6 +11,7 @@ import { MAX_BODY_BYTES } from '../protocol/cosem/body.ts';
 import { Bench } from './bench/bench.ts';
 import { serveBench } from './bench/service.ts';
 import { boardFor } from './board.ts';
+import { CleanUps } from './clean-ups.ts';
 import type { LabDirectory } from './directory.ts';
 import { publishLabInfo, withdrawLabInfo } from './lab-info.ts';
 import { keepTime, lastInstant, occupy } from './occupancy.ts';
@@ -27,26 +28,27 @@ export async function startLoneGateway(
   tell: (happening: Happening) => void,
   assembly?: Partial<Assembly>,
 ): Promise<LoneGateway> {
-  const cleanUps: (() => unknown)[] = [occupy(directory)];
-  const close = async (): Promise<void> => {
-    for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
-  };
+  const cleanUps = new CleanUps();
+  const close = (): Promise<void> => cleanUps.run();
   try {
+    cleanUps.add(occupy(directory));
     requirePresent(directory);
     const clock = new LabClock(systemClock.now());
     const announce: Announce = (happening) => tell({ at: clock.now(), ...happening });
     const withdraw = (): void => withdrawLabInfo(directory);
     withdraw();
-    cleanUps.push(keepTime(directory, clock), () => clock.halt());
+    cleanUps.add(keepTime(directory, clock));
+    cleanUps.add(() => clock.halt());
     const http = new HttpServer(MAX_BODY_BYTES);
     const board = boardFor(directory, { clock, network: socketNetwork(), http, durable: () => true });
     const gateway = new Gateway(board, assembly);
     gateway.trace.on((written) => announce(asHappening(written)));
     await clock.advanceTo(systemClock.now());
     clock.speed = 'real';
-    cleanUps.push(() => gateway.stop());
+    cleanUps.add(() => gateway.stop());
     await gateway.start();
-    cleanUps.push(await serveBench(new Bench({ gateway, board, clock, announce, alone: true }), directory), withdraw);
+    cleanUps.add(await serveBench(new Bench({ gateway, board, clock, announce, alone: true }), directory));
+    cleanUps.add(withdraw);
     publishLabInfo(directory);
     return { gateway, close };
   } catch (error) {

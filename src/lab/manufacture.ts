@@ -32,7 +32,11 @@ const UNFINISHED = '.unfinished';
 const OWN_ENTRIES = ['pki', 'certs', 'admin', 'emt', 'han', 'gateway', 'firmware-developer', 'terminal'];
 
 /** Makes a PKI, the parties' credentials and a personalised gateway in `path`, and starts nothing. */
-export async function manufacture(path: string, order: Order): Promise<LabDirectory> {
+export async function manufacture(
+  path: string,
+  order: Order,
+  choose: typeof chooseAddresses = chooseAddresses,
+): Promise<LabDirectory> {
   const { site: source = DEFAULT_SITE, seed = 1, ports = 'default', start, ownCalendar, configuredBy } = order;
   const site = readSite(source);
   requireRoom(path);
@@ -44,7 +48,7 @@ export async function manufacture(path: string, order: Order): Promise<LabDirect
     start,
     ownCalendar,
     configuredBy,
-    addresses: await chooseAddresses(site.value, ports),
+    addresses: await choose(site.value, ports),
     modulePin: String(randomInt(1e9, 1e10)),
   });
   try {

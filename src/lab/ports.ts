@@ -1,8 +1,9 @@
 import { randomInt } from 'node:crypto';
-import { formatAddress, LOOPBACK, parseAddress } from '../base/address.ts';
-import type { Listener } from '../base/network.ts';
-import { InputError } from '../base/rejection.ts';
-import { socketNetwork } from '../base/sockets.ts';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { createServer, isIPv6 } from 'node:net';
+import { type Address, formatAddress, LOOPBACK, parseAddress } from '../base/address.ts';
+import { codeOf, InputError } from '../base/rejection.ts';
 import type { Site } from './site.ts';
 
 const DEFAULT_PORTS = {
@@ -25,7 +26,7 @@ const DEFAULT_PORTS = {
 
 export type Place = keyof typeof DEFAULT_PORTS;
 
-/** Where the lab listens and where the gateway dials. They are chosen once, since the gateway's profiles hold some. */
+/** Where the lab listens and where the gateway dials. Those that the gateway's profiles hold are chosen for good. */
 export type Addresses = Readonly<Record<Place, string>>;
 
 export type Ports = 'default' | 'auto';
@@ -35,41 +36,104 @@ const AUTO_RANGE = [12_000, 32_000] as const;
 /** A lab's ports lie side by side, so that it seldom takes one from a lab that is stopped and will be resumed. */
 const BLOCK = 20;
 const TRIES = 200;
+const PLACES = Object.keys(DEFAULT_PORTS) as Place[];
 
-/** What the site names stays as it is; a port of 0 there, or `auto` for the rest, takes a free one. */
-export async function chooseAddresses({ gateway }: Site, ports: Ports): Promise<Addresses> {
-  const given: Partial<Addresses> = { ...gateway.endpoints, ...gateway.dials };
-  const held: Listener[] = [];
-  const chosen: Record<string, string> = {};
-  const candidates = { next: anyBlock() };
-  try {
-    for (const [name, port] of Object.entries(DEFAULT_PORTS)) {
-      const wanted = parseAddress(given[name as Place] ?? `${LOOPBACK}:${ports === 'auto' ? 0 : port}`);
-      const listener = wanted.port === 0 ? await holdFreePort(name, wanted.host, candidates) : undefined;
-      if (listener) held.push(listener);
-      chosen[name] = formatAddress(listener?.address ?? wanted);
-    }
-  } finally {
-    await Promise.all(held.map((listener) => listener.close()));
+/**
+ * A lab's hold on the blocks that its automatic ports lie in. It keeps a block's last port open, which no party uses, and
+ * other labs keep out of such a block. So a port stays free between being chosen and being opened, and while its gateway is off.
+ */
+export class PortClaim {
+  readonly #markers: { close(): unknown }[] = [];
+
+  /** What the site names stays as it is; a port of 0 there, or `auto` for the rest, takes a free one. */
+  async choose(site: Site, ports: Ports): Promise<Addresses> {
+    const given = givenBy(site);
+    const wanted = (place: Place): Address =>
+      parseAddress(given[place] ?? `${LOOPBACK}:${ports === 'auto' ? 0 : DEFAULT_PORTS[place]}`);
+    const addresses = Object.fromEntries(PLACES.map((place) => [place, formatAddress(wanted(place))])) as Addresses;
+    return this.move(
+      addresses,
+      PLACES.filter((place) => wanted(place).port === 0),
+    );
   }
-  return chosen as Addresses;
-}
 
-function anyBlock(): number {
-  return AUTO_RANGE[0] + BLOCK * randomInt((AUTO_RANGE[1] - AUTO_RANGE[0]) / BLOCK);
-}
+  /** Gives `places` free ports of one block, each on its host. */
+  async move(addresses: Addresses, places: readonly Place[]): Promise<Addresses> {
+    if (places.length === 0) return addresses;
+    for (let tries = 0; tries < TRIES; tries++) {
+      const block = AUTO_RANGE[0] + BLOCK * randomInt((AUTO_RANGE[1] - AUTO_RANGE[0]) / BLOCK);
+      if (!(await this.#mark(block))) continue;
+      const moved = { ...addresses };
+      for (const place of places) {
+        moved[place] = formatAddress({
+          host: parseAddress(addresses[place]).host,
+          port: block + PLACES.indexOf(place),
+        });
+      }
+      if ((await takenAmong(moved, places)).length === 0) return moved;
+      this.#markers.pop()?.close();
+    }
+    throw new InputError(
+      'network.listen',
+      `found no ${BLOCK} free ports in a row from ${AUTO_RANGE.join(' to ')} on ${LOOPBACK}`,
+    );
+  }
 
-async function holdFreePort(name: string, host: string, candidates: { next: number }): Promise<Listener> {
-  const network = socketNetwork();
-  for (let tries = 1; ; tries++) {
+  /** Claims the blocks of a resumed lab again, as far as they are still to be had. */
+  async renew(addresses: Addresses): Promise<void> {
+    const ports = Object.values(addresses).map((address) => parseAddress(address).port);
+    const automatic = ports.filter((port) => port >= AUTO_RANGE[0] && port < AUTO_RANGE[1]);
+    for (const block of new Set(automatic.map((port) => port - (port % BLOCK)))) await this.#mark(block);
+  }
+
+  release(): void {
+    for (const marker of this.#markers.splice(0)) marker.close();
+  }
+
+  async #mark(block: number): Promise<boolean> {
+    const marker = createServer((stray) => stray.destroy()).unref();
     try {
-      const on = { host, port: candidates.next++ };
-      // A port that is free for TCP may be taken for UDP.
-      if (name === 'wakeup') return await network.receive({ net: 'wan', name }, on, () => {});
-      return await network.listen({ net: 'wan', name }, on, (stray) => stray.destroy());
-    } catch (error) {
-      if (tries === TRIES || !(error instanceof InputError)) throw error;
-      candidates.next = anyBlock();
+      await once(marker.listen({ host: LOOPBACK, port: block + BLOCK - 1 }), 'listening');
+    } catch {
+      return false;
     }
+    this.#markers.push(marker.on('error', () => {}));
+    return true;
   }
+}
+
+/** For parties that start later, in other processes. */
+export async function chooseAddresses(site: Site, ports: Ports): Promise<Addresses> {
+  const claim = new PortClaim();
+  return claim.choose(site, ports).finally(() => claim.release());
+}
+
+/** Whether the site leaves the port of `place` to the lab. */
+export function isLeftOpen(site: Site, place: Place): boolean {
+  const given = givenBy(site)[place];
+  return given === undefined || parseAddress(given).port === 0;
+}
+
+/** Those of `places` whose port another program has open. */
+export async function takenAmong(addresses: Addresses, places: readonly Place[]): Promise<Place[]> {
+  const taken: Place[] = [];
+  for (const place of places) if (await isTaken(parseAddress(addresses[place]), place === 'wakeup')) taken.push(place);
+  return taken;
+}
+
+function givenBy({ gateway }: Site): Partial<Addresses> {
+  return { ...gateway.endpoints, ...gateway.dials };
+}
+
+/** Any other obstacle is left to the party that opens the port, which explains it. */
+async function isTaken({ host, port }: Address, udp: boolean): Promise<boolean> {
+  const trial = udp
+    ? createSocket(isIPv6(host) ? 'udp6' : 'udp4').bind(port, host)
+    : createServer((stray) => stray.destroy()).listen({ host, port });
+  const taken = await once(trial, 'listening').then(
+    () => false,
+    (error: unknown) => codeOf(error) === 'EADDRINUSE',
+  );
+  await new Promise<void>((closed) => trial.close(() => closed()));
+  return taken;
 }

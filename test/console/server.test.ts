@@ -1,5 +1,11 @@
+import { EventEmitter, once } from 'node:events';
 import { request } from 'node:http';
-import { expect, test } from 'vitest';
+import { connect } from 'node:net';
+import { expect, onTestFinished, test } from 'vitest';
+import { LabClock } from '../../src/base/lab-clock.ts';
+import { MINUTE, SECOND } from '../../src/base/time.ts';
+import { listen } from '../../src/console/server.ts';
+import { START } from '../support/lab.ts';
 import { consoleLab } from './rig.ts';
 
 function send(url: URL, path: string, { method = 'GET', headers = {}, body = '' } = {}) {
@@ -48,4 +54,71 @@ test('a wrong call is refused with its cause', async () => {
   await expect(call('admin.status')).rejects.toMatchObject({ code: 'lab.without' });
   await expect(call('site.snapshot', {}, 'exercise')).rejects.toMatchObject({ code: 'console.no-exercise' });
   expect(await call('site.snapshot')).toMatchObject({ without: ['admin'], bench: { state: 'operational' } });
+});
+
+async function bareConsole(dispatch = () => 'done') {
+  const clock = new LabClock(0);
+  const server = await listen({ host: '127.0.0.1', port: 0 }, dispatch, clock);
+  onTestFinished(() => server.close());
+  const url = new URL(server.url);
+  const open = (head: string) => {
+    const socket = connect(Number(url.port), url.hostname).on('error', () => {});
+    socket.write(head);
+    return socket;
+  };
+  return { clock, url, open };
+}
+
+test('a call without the token is refused and hung up on before its body is sent', async () => {
+  const { open } = await bareConsole();
+  for (const [path, status] of [
+    ['/api/main/site.snapshot', 401],
+    ['/', 405],
+  ]) {
+    const socket = open(
+      `POST ${path} HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: 20000000\r\n\r\n`,
+    );
+    expect(Buffer.concat(await socket.toArray()).toString()).toContain(`HTTP/1.1 ${status}`);
+  }
+});
+
+test('a connection without a whole request is closed after 30 s, but not one whose call is at work', async () => {
+  const calls = new EventEmitter();
+  const { clock, url, open } = await bareConsole(() => new Promise((finish) => calls.emit('call', finish)));
+  const slow = open('GET / HTTP/1.1\r\nHo').resume();
+  await once(slow, 'connect');
+  const authorization = `Authorization: Bearer ${url.searchParams.get('token')}`;
+  const busy = open(`POST /api/x HTTP/1.1\r\nHost: localhost\r\n${authorization}\r\n\r\n`);
+  const [finish] = await once(calls, 'call');
+  await Promise.all([once(slow, 'close'), clock.advance(30 * SECOND)]);
+  finish('late');
+  expect(String(await once(busy, 'data'))).toContain('{"result":"late"}');
+  await Promise.all([once(busy.resume(), 'close'), clock.advance(30 * SECOND)]);
+});
+
+test('a jump outlasts a change of speed; a pause ends it, and leaves others who move the clock alone', async () => {
+  const { lab, call } = await consoleLab({ site: {} });
+  const { clock } = lab;
+  const gate = new EventEmitter();
+  const holdTheClock = () => void clock.hold(once(gate, 'open'));
+
+  holdTheClock();
+  await call('site.advance', { duration: '1h' });
+  await call('site.advance', { duration: '15m' });
+  await call('site.speed', { speed: 0.001 });
+  expect(await call('site.snapshot')).toMatchObject({ speed: 0.001, jumpingTo: START + 75 * MINUTE });
+  gate.emit('open');
+  await new Promise((landed) => clock.at(START + 75 * MINUTE, landed));
+  await call('site.speed', { speed: 'paused' });
+  const landed = clock.now();
+  expect(landed).toBeLessThan(START + 76 * MINUTE);
+
+  holdTheClock();
+  const another = clock.advance(MINUTE);
+  await call('site.advance', { duration: '30d' });
+  await call('site.speed', { speed: 'paused' });
+  gate.emit('open');
+  await another;
+  expect(clock.now()).toBe(landed + MINUTE);
+  expect(await call('site.snapshot')).not.toHaveProperty('jumpingTo');
 });

@@ -21,7 +21,9 @@ export function define(command: Command, terminal: Terminal): void {
     .option('--for <duration>', 'end after this much lab time, such as 90s, 15m, 2d or 1y', parsedBy(parseDuration))
     .option('--without <parties>', `leave their place to your own: ${PARTIES.join(',')}`, parsedBy(parseParties))
     .addOption(
-      new Option('--ports <choice>', 'for a new lab: 7100 and up, or any free ones').choices(['default', 'auto']),
+      new Option('--ports <choice>', '7100 and up, or any free ones; auto moves a resumed lab off taken ports').choices(
+        ['default', 'auto'],
+      ),
     )
     .option('--capture', 'write all traffic to DIR/capture.pcapng, and its TLS secrets to DIR/capture.keylog')
     .option('--json', 'print only the summary, as JSON')

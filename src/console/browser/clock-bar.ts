@@ -6,7 +6,7 @@ import { STATES } from './names.ts';
 import { badge } from './widgets.ts';
 
 const SPEEDS: readonly (readonly [Speed, string, string])[] = [
-  ['paused', t('Pause', 'Pause'), t('Stop the clock', 'Uhr anhalten')],
+  ['paused', t('Pause', 'Pause'), t('Stop the clock, and end a jump', 'Uhr anhalten und Vorspulen beenden')],
   ['real', '1×', t('Real time', 'Echtzeit')],
   [60, '60×', t('A minute per second', 'Eine Minute je Sekunde')],
   [900, '900×', t('A quarter of an hour per second', 'Eine Viertelstunde je Sekunde')],

@@ -33,18 +33,14 @@ export const SITE_ROUTES: Routes<SiteCalls> = {
   'site.snapshot': snapshot,
   'site.inspect': route(byNumber, inspect),
 
-  'site.speed': route(speed, ({ lab, jumpingTo }, input) => {
-    if (jumpingTo !== undefined) lab.clock.halt();
-    lab.clock.speed = input.speed;
+  'site.speed': route(speed, (at, input) => {
+    if (input.speed === 'paused') at.endJump();
+    at.lab.clock.speed = input.speed;
   }),
 
-  'site.advance': route(z.object({ duration: duration('1s', '10y') }), (at, input) => {
-    const goal = (at.jumpingTo ?? at.lab.clock.now()) + parseDuration(input.duration);
-    at.jumpingTo = goal;
-    void at.lab.bench.advance(goal - at.lab.clock.now()).then(() => {
-      if (at.jumpingTo === goal) at.jumpingTo = undefined;
-    });
-  }),
+  'site.advance': route(z.object({ duration: duration('1s', '10y') }), (at, input) =>
+    at.jump(parseDuration(input.duration)),
+  ),
 
   'site.follow-log': route(z.object({ on: z.boolean() }), (at, { on }) => {
     at.followingLog = on;
