@@ -1,6 +1,6 @@
 import { type Cipher, createCipheriv } from 'node:crypto';
 
-const BLOCK = 16;
+export const BLOCK = 16;
 
 /**
  * AES-CMAC (RFC 4493) under one key. Keep the object where a key serves many messages: the set-up is most of the cost.
@@ -35,13 +35,19 @@ export class Cmac {
     this.#chain.set(mac);
     return mac;
   }
+
+  /** Has OpenSSL wipe its copy of the key now, and not whenever this object is collected. */
+  destroy(): void {
+    this.#cipher.final();
+    for (const block of [this.#wholeBlockKey, this.#paddedBlockKey]) block.fill(0);
+  }
 }
 
 export function aesCmac(key: Uint8Array, message: Uint8Array): Buffer {
   return new Cmac(key).of(message);
 }
 
-function xorBlock(target: Uint8Array, at: number, block: Uint8Array): void {
+export function xorBlock(target: Uint8Array, at: number, block: Uint8Array): void {
   for (let i = 0; i < BLOCK; i++) target[at + i] = (target[at + i] ?? 0) ^ (block[i] ?? 0);
 }
 

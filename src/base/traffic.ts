@@ -28,6 +28,8 @@ interface End {
  */
 export class Traffic {
   readonly #ends = new Set<End>();
+  /** The ends that have been busy since the last rest. While one of them is, a fleet's thousands of others need no look. */
+  readonly #lively = new Set<End>();
   readonly #unpaired = new Map<string, End>();
   readonly #datagrams = new Map<number, { pending: number; sentAt: number }>();
 
@@ -35,7 +37,10 @@ export class Traffic {
     const changedAt = performance.now();
     const end: End = { socket, dialled, read: 0, written: 0, orphaned: false, spokeLast: dialled, changedAt };
     this.#ends.add(end);
-    socket.once('close', () => this.#ends.delete(end));
+    socket.once('close', () => {
+      this.#ends.delete(end);
+      this.#lively.delete(end);
+    });
     if (socket.connecting) socket.once('connect', () => this.#pair(end));
     else this.#pair(end);
   }
@@ -62,15 +67,29 @@ export class Traffic {
   /** `moving` if bytes have passed since the last call, `waiting` if some are still on their way. */
   state(): 'moving' | 'waiting' | 'quiet' {
     const now = performance.now();
-    let moving = false;
-    for (const end of this.#ends) if (refresh(end, now)) moving = true;
-    if (moving) return 'moving';
-    for (const end of this.#ends) if (inFlight(end, now)) return 'waiting';
+    // Who spoke last to an outside peer cannot be seen later, so those are looked at every time.
+    for (const end of this.#unpaired.values()) this.#lively.add(end);
+    const busy = this.#survey(this.#lively, now) ?? this.#survey(this.#ends, now);
+    if (busy) return busy;
+    this.#lively.clear();
     for (const state of this.#datagrams.values()) {
       if (state.pending > 0 && now - state.sentAt < PATIENCE) return 'waiting';
       state.pending = 0;
     }
     return 'quiet';
+  }
+
+  #survey(ends: ReadonlySet<End>, now: number): 'moving' | 'waiting' | undefined {
+    let moving = false;
+    for (const end of ends) {
+      if (!refresh(end, now)) continue;
+      moving = true;
+      this.#lively.add(end);
+      if (end.peer && this.#ends.has(end.peer)) this.#lively.add(end.peer);
+    }
+    if (moving) return 'moving';
+    for (const end of ends) if (inFlight(end, now)) return 'waiting';
+    return undefined;
   }
 
   #pair(end: End): void {

@@ -1,5 +1,6 @@
 import type { Scope } from '../base/scope.ts';
 import { Signal } from '../base/signal.ts';
+import { CertificateCache } from '../pki/certificate-cache.ts';
 import { createAudit } from './audit/audit.ts';
 import type { Core, Part } from './context.ts';
 import type { Hardware } from './hardware.ts';
@@ -63,7 +64,8 @@ export async function assemble(hardware: Hardware, assembly: Assembly, boot: Boo
     const audit = assembly.createAudit(store, clock, gatewayId, () => capacityOf('calibration-log', boot.chassis));
     const configuration = new Configuration(store, audit);
     const state = new DeviceState(audit, () => configuration.all('consumer').map(({ id }) => id));
-    const identity = new Identity({ store, module, clock, state, configuration });
+    const certificates = hardware.certificates ?? new CertificateCache();
+    const identity = new Identity({ store, module, clock, state, configuration, certificates });
     const authorise = createGuard(assembly.permitsAccess, audit);
     const outbox = new Outbox(store);
     const shared = { hardware, audit, configuration, identity, state };

@@ -79,6 +79,11 @@ export class Gateway {
     return this.#run !== undefined;
   }
 
+  get mode(): DeviceMode {
+    if (this.#booting) return 'booting';
+    return this.#run?.core.state.mode ?? (this.#termination === undefined ? 'off' : 'terminated');
+  }
+
   /** A boot that cannot reach even a secure state leaves the gateway terminated, and refuses with `gateway.terminated`. */
   start(): Promise<void> {
     return this.#inTurn(() => this.#boot());
@@ -100,8 +105,7 @@ export class Gateway {
 
   status(): DeviceStatus {
     const state = this.#run?.core.state;
-    const idle = this.#termination === undefined ? 'off' : 'terminated';
-    const mode = this.#booting ? 'booting' : (state?.mode ?? idle);
+    const { mode } = this;
     return {
       state: mode,
       causes: state?.causes ?? (this.#termination === undefined ? [] : ['boot-failure']),

@@ -2,6 +2,7 @@ import type { Address } from '../base/address.ts';
 import type { Clock } from '../base/clock.ts';
 import type { HttpServer } from '../base/http-server.ts';
 import type { Link, Network } from '../base/network.ts';
+import type { CertificateCache } from '../pki/certificate-cache.ts';
 import type { BusSettings } from '../protocol/hdlc/bus-settings.ts';
 import type { SecurityModule } from '../security-module/security-module.ts';
 import type { Chassis } from './system/chassis.ts';
@@ -42,4 +43,6 @@ export interface Hardware {
   readonly modulePin: string;
   /** Shared by all gateways of a process. */
   readonly http: HttpServer;
+  /** Worth sharing among many gateways. Without one, the gateway keeps its own. */
+  readonly certificates?: CertificateCache;
 }

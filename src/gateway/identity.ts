@@ -1,7 +1,9 @@
 import type { Clock } from '../base/clock.ts';
+import { Memo } from '../base/memo.ts';
 import { Rejection } from '../base/rejection.ts';
 import type { Certificate } from '../pki/certificate.ts';
-import { type PathRequirements, type Trust, TrustStore } from '../pki/validation.ts';
+import type { CertificateCache } from '../pki/certificate-cache.ts';
+import type { PathRequirements, Trust, TrustStore } from '../pki/validation.ts';
 import type { Decrypter, Signer } from '../protocol/cms/keys.ts';
 import { type Party, readParty } from '../protocol/cms/party.ts';
 import type { SecurityModule } from '../security-module/security-module.ts';
@@ -22,8 +24,6 @@ export interface IdentityRecord {
   readonly trust: Required<Trust>;
 }
 
-const REMEMBERED_PARTIES = 64;
-
 export function identityTable(store: Store): Table<IdentityRecord> {
   return store.table('identity');
 }
@@ -40,12 +40,14 @@ interface Surroundings {
   readonly clock: Clock;
   readonly state: DeviceState;
   readonly configuration: Configuration;
+  readonly certificates: CertificateCache;
 }
 
 /** The gateway's own keys and certificates, and its judgement of other parties'. */
 export class Identity {
   readonly #around: Surroundings;
-  readonly #parties = new Map<string, Party>();
+  /** Its certificates for signing and for decrypting. */
+  readonly #own = new Memo<Party>(2);
   #record: IdentityRecord;
   #trustStore: TrustStore | undefined;
 
@@ -68,7 +70,7 @@ export class Identity {
   }
 
   get trustStore(): TrustStore {
-    this.#trustStore ??= new TrustStore(this.trust);
+    this.#trustStore ??= this.#around.certificates.trustStore(this.trust);
     return this.#trustStore;
   }
 
@@ -79,12 +81,15 @@ export class Identity {
 
   get signer(): Signer {
     const { keyId, certificate } = this.keys.sig;
-    return { party: this.party(certificate), sign: (data, hash) => this.#around.module.sign(keyId, data, { hash }) };
+    return {
+      party: this.#ownParty(certificate),
+      sign: (data, hash) => this.#around.module.sign(keyId, data, { hash }),
+    };
   }
 
   get decrypter(): Decrypter {
     const { keyId, certificate } = this.keys.enc;
-    return { party: this.party(certificate), agree: (point) => this.#around.module.agree(keyId, point) };
+    return { party: this.#ownParty(certificate), agree: (point) => this.#around.module.agree(keyId, point) };
   }
 
   replaceKeys(keys: Partial<IdentityRecord['keys']>): void {
@@ -102,9 +107,10 @@ export class Identity {
 
   /** A certificate as CMS needs it, read only once. It is not validated. */
   party(certificate: string): Party {
-    if (this.#parties.size > REMEMBERED_PARTIES) this.#parties.clear();
-    const party = this.#parties.get(certificate) ?? readParty(certificate);
-    this.#parties.set(certificate, party);
-    return party;
+    return this.#around.certificates.party(certificate);
+  }
+
+  #ownParty(certificate: string): Party {
+    return this.#own.get(certificate, () => readParty(certificate));
   }
 }

@@ -99,7 +99,7 @@ function checkShape(document: Document, refuse: Refuse): void {
 function checkFieldNames({ items }: YAMLMap, refuse: Refuse): void {
   const names = new Set<unknown>();
   for (const key of items.map((pair) => pair.key).filter(isNode)) {
-    if (!isScalar(key)) refuse(key, 'file.syntax', "a field's name must be a word, not a list, a map or an alias");
+    if (!isScalar(key) || key.value instanceof Object) refuse(key, 'file.syntax', "a field's name must be a word");
     if (names.has(key.value)) refuse(key, 'file.syntax', 'this is not valid YAML or JSON: this field is given twice');
     names.add(key.value);
   }

@@ -1,4 +1,4 @@
-import { createECDH, createHash, createPrivateKey, createPublicKey, type KeyObject, sign, verify } from 'node:crypto';
+import { createECDH, createHash, createPrivateKey, createPublicKey, type KeyObject, sign } from 'node:crypto';
 import { InputError, Rejection } from '../base/rejection.ts';
 import { CURVE_FACTS, CURVES, type Curve, type Hash } from '../protocol/curves.ts';
 import { readDer } from '../protocol/der/read.ts';
@@ -49,12 +49,16 @@ export function encodePublicKey({ curve, point }: Omit<RawKeyPair, 'scalar'>): B
   return der.sequence(algorithm(curve), der.bitString(point));
 }
 
-/** PKCS#8 around RFC 5915. The caller wipes the result; no other copy of the scalar is left behind. */
-export function encodePrivateKey({ curve, scalar, point }: RawKeyPair): Buffer {
-  const publicPart = der.explicit(1, der.bitString(point));
-  const blank = der.sequence(der.integer(1), der.octetString(Buffer.alloc(scalar.length)), publicPart);
-  const encoded = der.sequence(der.integer(0), algorithm(curve), der.octetString(blank));
-  scalar.copy(encoded, encoded.length - publicPart.length - scalar.length);
+/**
+ * RFC 5915, in PKCS#8 or by itself as in SEC 1, which OpenSSL 3.0 loads four times as fast. The caller wipes the result;
+ * no other copy of the scalar is left behind.
+ */
+export function encodePrivateKey({ curve, scalar, point }: RawKeyPair, type: 'pkcs8' | 'sec1' = 'pkcs8'): Buffer {
+  const parameters = type === 'sec1' ? der.explicit(0, der.oid(CURVE_FACTS[curve].oid)) : undefined;
+  const rest = Buffer.concat([parameters ?? Buffer.alloc(0), der.explicit(1, der.bitString(point))]);
+  const blank = der.sequence(der.integer(1), der.octetString(Buffer.alloc(scalar.length)), rest);
+  const encoded = type === 'sec1' ? blank : der.sequence(der.integer(0), algorithm(curve), der.octetString(blank));
+  scalar.copy(encoded, encoded.length - rest.length - scalar.length);
   return encoded;
 }
 
@@ -77,11 +81,6 @@ export function publicKeyObject(publicKey: Buffer): KeyObject {
   } catch (cause) {
     throw new Rejection('pki.public-key', 'the public key is damaged, or is not a point on its curve', { cause });
   }
-}
-
-/** Checks an ECDSA signature in DER. */
-export function verifySignature(publicKey: Buffer, message: Buffer, signature: Buffer, hash: Hash): boolean {
-  return verify(hash, message, publicKeyObject(publicKey), signature);
 }
 
 /** The curve of a SubjectPublicKeyInfo, if it is one of the five. */

@@ -1,9 +1,10 @@
+import { verify } from 'node:crypto';
 import { Rejection } from '../base/rejection.ts';
 import { HASHES, type Hash } from '../protocol/curves.ts';
 import { type DerElement, type DerFields, readDer } from '../protocol/der/read.ts';
 import { TAG } from '../protocol/der/tags.ts';
 import * as der from '../protocol/der/write.ts';
-import { curveOf, verifySignature } from './keys.ts';
+import { curveOf, publicKeyObject } from './keys.ts';
 import { ECDSA_WITH } from './oids.ts';
 import { fromPem, type PemLabel, toPem } from './pem.ts';
 
@@ -20,6 +21,8 @@ export interface Extension {
   readonly critical: boolean;
   readonly value: Buffer;
 }
+
+const ALGORITHMS = HASHES.map((hash) => ({ hash, encoded: signatureAlgorithm(hash) }));
 
 export function signatureAlgorithm(hash: Hash): Buffer {
   return der.sequence(der.oid(ECDSA_WITH[hash]));
@@ -46,7 +49,7 @@ export function readSigned<T>(
     fields.end();
     // Unused bits would give one signed body a second encoding, and so a second fingerprint.
     if (signature.content[0] !== 0) throw new Rejection('pki.malformed', `the ${what}'s signature is not whole bytes`);
-    const hash = HASHES.find((each) => signatureAlgorithm(each).equals(algorithm));
+    const hash = ALGORITHMS.find(({ encoded }) => encoded.equals(algorithm))?.hash;
     return read(body.fields(what), { body: body.bytes, hash, signature: signature.bits() }, bytes);
   } catch (error) {
     if (!(error instanceof Rejection && error.code.startsWith('der.'))) throw error;
@@ -54,8 +57,9 @@ export function readSigned<T>(
   }
 }
 
-export function isSignedBy({ body, hash, signature }: Signed, publicKey: Buffer): boolean {
-  return hash !== undefined && curveOf(publicKey) !== undefined && verifySignature(publicKey, body, signature, hash);
+/** Loading a key takes half as long as verifying, so whoever uses one often brings a `load` that remembers it. */
+export function isSignedBy({ body, hash, signature }: Signed, publicKey: Buffer, load = publicKeyObject): boolean {
+  return hash !== undefined && curveOf(publicKey) !== undefined && verify(hash, body, load(publicKey), signature);
 }
 
 export function encodeExtension(oid: string, value: Buffer, critical = false): Buffer {

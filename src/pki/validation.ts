@@ -1,14 +1,18 @@
+import type { KeyObject } from 'node:crypto';
+import { Memo } from '../base/memo.ts';
 import { attempt, Rejection } from '../base/rejection.ts';
 import { formatInstant } from '../base/time.ts';
 import { type Certificate, readCertificate } from './certificate.ts';
 import { type Crl, readCrl } from './crl.ts';
+import { publicKeyObject } from './keys.ts';
 import { checkRequirements, quoted, type Requirements, refuse } from './requirements.ts';
 import { isSignedBy } from './signed.ts';
 
 export { requirePinned } from './requirements.ts';
 
 const LONGEST_PATH = 6;
-const REMEMBERED_SIGNATURES = 1024;
+/** Enough for both certificates of each gateway that a market participant can have connected. */
+const REMEMBERED_SIGNATURES = 65_536;
 
 /** All PEM. */
 export interface Trust {
@@ -27,12 +31,13 @@ export function validateCertificate(input: string | Buffer, trust: Trust, requir
   return new TrustStore(trust).validate(input, requirements);
 }
 
-/** Path validation (RFC 5280, 6). It remembers good signatures; dates and revocation are judged on every call. */
+/** Path validation (RFC 5280, 6). It remembers which signatures are good; dates and revocation are judged on every call. */
 export class TrustStore {
   readonly #anchors: readonly Certificate[];
   readonly #issuers: readonly Certificate[];
   readonly #crls: readonly Crl[];
-  readonly #signatures = new Set<string>();
+  readonly #signatures = new Memo<boolean>(REMEMBERED_SIGNATURES);
+  readonly #issuerKeys = new Memo<KeyObject>(Infinity);
   readonly #newestCrls = new Map<Certificate, Crl | undefined>();
 
   constructor({ anchors, intermediates = [], crls = [] }: Trust) {
@@ -84,12 +89,9 @@ export class TrustStore {
   }
 
   #signed(certificate: Certificate, issuer: Certificate): boolean {
+    const load = (key: Buffer): KeyObject => this.#issuerKeys.get(issuer.fingerprint, () => publicKeyObject(key));
     const pair = certificate.fingerprint + issuer.fingerprint;
-    if (this.#signatures.has(pair)) return true;
-    if (!isSignedBy(certificate.signed, issuer.publicKey)) return false;
-    if (this.#signatures.size >= REMEMBERED_SIGNATURES) this.#signatures.clear();
-    this.#signatures.add(pair);
-    return true;
+    return this.#signatures.get(pair, () => isSignedBy(certificate.signed, issuer.publicKey, load));
   }
 
   #checkRevocation(certificate: Certificate, issuer: Certificate, { at, requireCrl }: PathRequirements): void {

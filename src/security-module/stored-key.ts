@@ -27,8 +27,8 @@ export function decodeKey(entry: Buffer): StoredKey {
 }
 
 export function signingObject(key: RawKeyPair): KeyObject {
-  const encoded = encodePrivateKey(key);
-  const object = createPrivateKey({ key: encoded, format: 'der', type: 'pkcs8' });
+  const encoded = encodePrivateKey(key, 'sec1');
+  const object = createPrivateKey({ key: encoded, format: 'der', type: 'sec1' });
   encoded.fill(0);
   return object;
 }

@@ -43,6 +43,7 @@ test.each([
   [siteWith('{ model: flat }'), 6, 'expected one of household, business'],
   ['name: 12', 1, 'put it in quotes'],
   ['name: a\n[b]: 1', 2, "a field's name must be a word"],
+  ['name: a\n!!binary : 1', 2, "a field's name must be a word"],
   ['name: a\ngateway: {}\nname: b', 3, 'this field is given twice'],
   ['name: ""', 1, 'it must not be empty'],
   ['name: a\nname: b', 2, 'given twice'],

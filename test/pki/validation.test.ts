@@ -4,6 +4,7 @@ import { attempt, Rejection } from '../../src/base/rejection.ts';
 import { DAY } from '../../src/base/time.ts';
 import { Authority } from '../../src/pki/authority.ts';
 import { readCertificate } from '../../src/pki/certificate.ts';
+import { CertificateCache } from '../../src/pki/certificate-cache.ts';
 import { generateKey } from '../../src/pki/keys.ts';
 import { fromPem } from '../../src/pki/pem.ts';
 import { createRequest, readRequest } from '../../src/pki/request.ts';
@@ -159,4 +160,15 @@ test('no changed byte of a certificate, CRL or request gets through, or gives an
     });
     fc.assert(property, { seed: 1, numRuns: 250 });
   }
+});
+
+test('those who share a cache share a trust store only while their lists are the same', () => {
+  const own = createTestPki(now);
+  const issued = own.subCa.issueCredential('tls', subject).certificate;
+  const cache = new CertificateCache();
+  const before = trustOf(own, now);
+  own.subCa.revoke(issued, now);
+  const judged = (lists) => codeOf(() => cache.trustStore(lists).validate(issued, { at: now }));
+  expect([before, trustOf(own, now), before].map(judged)).toEqual(['accepted', 'pki.revoked', 'accepted']);
+  expect(cache.trustStore(structuredClone(before))).toBe(cache.trustStore(before));
 });

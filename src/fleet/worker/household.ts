@@ -11,6 +11,7 @@ import type { Report } from '../../gateway/wan/outbox.ts';
 import { Cables } from '../../lab/bench/cables.ts';
 import { type Meters, startMeters } from '../../peers/meters/meters.ts';
 import { meterSchema } from '../../peers/meters/settings.ts';
+import type { CertificateCache } from '../../pki/certificate-cache.ts';
 import { openModule } from '../../security-module/local.ts';
 import type { FleetDirectory } from '../directory.ts';
 import { hasOwn, type Plan } from '../plan.ts';
@@ -29,6 +30,7 @@ export interface Street {
   readonly clock: Clock;
   readonly network: Network;
   readonly http: HttpServer;
+  readonly certificates: CertificateCache;
   readonly scoreboard: Scoreboard;
 }
 
@@ -51,7 +53,7 @@ export class Household {
   #meters: Meters | undefined;
 
   constructor(street: Street, place: Place, note: DeliveryNote) {
-    const { directory, plan, clock, network, http } = street;
+    const { directory, plan, clock, network, http, certificates } = street;
     const files = deviceFiles(directory, place.id);
     this.place = place;
     this.cables = new Cables(network);
@@ -61,6 +63,7 @@ export class Household {
       {
         clock,
         http,
+        certificates,
         network: this.cables,
         endpoints: { wakeup: place.wakeup, wmbus: FREE_PORT, ...(plan.han && { consumer: FREE_PORT }) },
         storeFile: files.store,

@@ -4,6 +4,7 @@ import { HttpServer } from '../../base/http-server.ts';
 import { LabClock } from '../../base/lab-clock.ts';
 import { Scope } from '../../base/scope.ts';
 import { socketNetwork } from '../../base/sockets.ts';
+import { CertificateCache } from '../../pki/certificate-cache.ts';
 import { MAX_BODY_BYTES } from '../../protocol/cosem/body.ts';
 import { loadSubCa } from '../charter.ts';
 import { FleetDirectory } from '../directory.ts';
@@ -102,7 +103,8 @@ export class Worker {
     try {
       const surroundings = { directory, seat, plan, announce, scoreboard, network: socketNetwork(clock) };
       const backEnd = await startBackEnd(scope, { ...surroundings, home: `workers/${worker}` });
-      const street = { ...surroundings, clock, network: backEnd.network, http: new HttpServer(MAX_BODY_BYTES) };
+      const shared = { http: new HttpServer(MAX_BODY_BYTES), certificates: new CertificateCache() };
+      const street = { ...surroundings, ...shared, clock, network: backEnd.network };
       for (const [number, note] of this.#notes) {
         households.push(new Household(street, placeOf(number, shardRange(seat), plan), note));
       }
@@ -140,7 +142,7 @@ export class Worker {
       return {
         ...scoreboard.figures(places, clock.now()),
         alarms,
-        states: tally(households.map(({ gateway }) => gateway.status().state)),
+        states: tally(households.map(({ gateway }) => gateway.mode)),
         waiting: households.reduce((sum, { waiting }) => sum + waiting, 0),
         firmware: this.#rollout?.states() ?? {},
       };

@@ -11,11 +11,24 @@ export const DAILY_RETENTION: number = 42 * DAY;
 
 /** JSON for the store. Every `bigint` in metering is the `raw` of a `Decimal`. */
 export function pack(value: unknown): Buffer {
-  return Buffer.from(JSON.stringify(value, (key, item: unknown) => (key === 'raw' ? String(item) : item)));
+  return Buffer.from(JSON.stringify(withRaws(value, String)));
 }
 
 export function unpack<T>(bytes: Buffer): T {
-  return JSON.parse(bytes.toString(), (key, item: unknown) => (key === 'raw' ? BigInt(String(item)) : item));
+  return withRaws(JSON.parse(bytes.toString()), (raw) => BigInt(String(raw))) as T;
+}
+
+/** A copy of plain data with each `raw` converted. JSON's own replacer and reviver take several times as long. */
+function withRaws(value: unknown, convert: (raw: unknown) => unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => withRaws(item, convert));
+  const copy: Record<string, unknown> = { ...value };
+  for (const key in copy) {
+    const item = copy[key];
+    if (key === 'raw') copy[key] = convert(item);
+    else if (typeof item === 'object') copy[key] = withRaws(item, convert);
+  }
+  return copy;
 }
 
 interface Lists extends Record<SnapshotList, Snapshot> {

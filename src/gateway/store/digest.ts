@@ -54,9 +54,9 @@ export function inspect(store: Inspection, digests: Digests, slice: number): [st
       const rows = store.rowsBetween(last, to, Math.min(left, BATCH));
       for (const row of rows) {
         if (!store.seal.intact(row) && findings.size < LONGEST_REPORT) findings.add(describeDamage(row));
-        digest ^= store.seal.share(row.tag);
         last = row.serial;
       }
+      digest ^= store.seal.share(rows);
       if (rows.length < Math.min(left, BATCH)) return { digest, last, ended: true };
     }
     return { digest, last, ended: false };

@@ -1,8 +1,9 @@
-import { type Cipher, createCipheriv, createDecipheriv, createHash, createHmac } from 'node:crypto';
+import { type Cipher, createCipheriv, createHash } from 'node:crypto';
 import { sameSecret } from '../../base/bytes.ts';
+import { BLOCK, Cmac, xorBlock } from '../../base/cmac.ts';
+import { Cbc } from './cbc.ts';
 
 export const STORE_SECRET_BYTES = 64;
-const TAG_BYTES = 16;
 
 /** Where a value belongs. All of it is authenticated, so a value cannot be moved. */
 export interface Place {
@@ -17,26 +18,25 @@ export interface Sealed {
   readonly tag: Buffer;
 }
 
-/** FCS_COP.1/MEM: AES-128-CBC with ESSIV:SHA256 over the serial number, then HMAC-SHA256. */
+/** FCS_COP.1/MEM: AES-128-CBC with ESSIV:SHA256 over the serial number, then AES-256-CMAC. */
 export class Seal {
-  readonly #secret: Buffer;
-  readonly #cipherKey: Buffer;
-  readonly #macKey: Buffer;
+  readonly #cbc: Cbc;
+  readonly #mac: Cmac;
   readonly #essiv: Cipher;
   readonly #blinder: Cipher;
 
-  /** Takes `secret` over, and wipes it in `destroy`. */
+  /** Wipes `secret`. */
   constructor(secret: Buffer) {
-    this.#secret = secret;
-    this.#cipherKey = secret.subarray(0, 16);
-    this.#macKey = secret.subarray(16, 48);
-    this.#essiv = createCipheriv('aes-256-ecb', createHash('sha256').update(this.#cipherKey).digest(), null);
+    const cipherKey = secret.subarray(0, 16);
+    this.#cbc = new Cbc(cipherKey);
+    this.#mac = new Cmac(secret.subarray(16, 48));
+    this.#essiv = createCipheriv('aes-256-ecb', createHash('sha256').update(cipherKey).digest(), null);
     this.#blinder = createCipheriv('aes-128-ecb', secret.subarray(48, 64), null);
+    secret.fill(0);
   }
 
   close(place: Place, plain: Buffer): Sealed {
-    const cipher = createCipheriv('aes-128-cbc', this.#cipherKey, this.#iv(place));
-    const body = Buffer.concat([cipher.update(plain), cipher.final()]);
+    const body = this.#cbc.encrypt(this.#iv(place), plain);
     return { body, tag: this.#tag(place, body) };
   }
 
@@ -46,30 +46,31 @@ export class Seal {
 
   /** The clear value, or `undefined` if the row is not as it was written. */
   open(row: Place & Sealed): Buffer | undefined {
-    if (!this.intact(row)) return undefined;
-    const decipher = createDecipheriv('aes-128-cbc', this.#cipherKey, this.#iv(row));
-    return Buffer.concat([decipher.update(row.body), decipher.final()]);
+    return this.intact(row) ? this.#cbc.decrypt(this.#iv(row), row.body) : undefined;
   }
 
-  /** A row's share in the store's digest. It is secret, or one could pick rows whose shares cancel out. */
-  share(tag: Buffer): bigint {
-    if (!Buffer.isBuffer(tag) || tag.length !== TAG_BYTES) return 0n;
-    const block = this.#blinder.update(tag);
-    return (block.readBigUInt64BE(0) << 64n) | block.readBigUInt64BE(8);
+  /** These rows' share in the store's digest. It is secret, or one could pick rows whose shares cancel out. */
+  share(rows: readonly Pick<Sealed, 'tag'>[]): bigint {
+    const tags = rows.map(({ tag }) => tag).filter((tag) => Buffer.isBuffer(tag) && tag.length === BLOCK);
+    const blocks = this.#blinder.update(Buffer.concat(tags));
+    if (blocks.length === 0) return 0n;
+    for (let at = BLOCK; at < blocks.length; at += BLOCK) xorBlock(blocks, 0, blocks.subarray(at, at + BLOCK));
+    return (blocks.readBigUInt64BE(0) << 64n) | blocks.readBigUInt64BE(8);
   }
 
+  /** FCS_CKM.4: OpenSSL wipes a cipher's key when it is finished. */
   destroy(): void {
-    this.#secret.fill(0);
+    for (const mode of [this.#cbc, this.#mac]) mode.destroy();
+    for (const cipher of [this.#essiv, this.#blinder]) cipher.final();
   }
 
   #iv({ serial }: Place): Buffer {
-    const block = Buffer.alloc(16);
+    const block = Buffer.allocUnsafe(BLOCK).fill(0);
     block.writeBigUInt64LE(BigInt(serial));
     return this.#essiv.update(block);
   }
 
   #tag({ serial, space, key }: Place, body: Buffer): Buffer {
-    const mac = createHmac('sha256', this.#macKey).update(JSON.stringify([serial, space, key]));
-    return mac.update(body).digest().subarray(0, TAG_BYTES);
+    return this.#mac.of(Buffer.concat([Buffer.from(JSON.stringify([serial, space, key])), body]));
   }
 }

@@ -1,4 +1,5 @@
 import type Sqlite from 'better-sqlite3';
+import { Memo } from '../../base/memo.ts';
 import { causeOf, codeOf, Rejection } from '../../base/rejection.ts';
 import { Signal } from '../../base/signal.ts';
 import type { SecurityModule } from '../../security-module/security-module.ts';
@@ -52,7 +53,7 @@ export async function openStore(options: StoreOptions): Promise<Store> {
 class SealedStore implements Store {
   readonly trouble = new Signal<Rejection>();
   readonly #database: Sqlite.Database;
-  readonly #statements = new Map<string, Sqlite.Statement>();
+  readonly #statements = new Memo<Sqlite.Statement>(Infinity);
   readonly #seal: Seal;
   readonly #options: StoreOptions;
   /** Found at boot or by a read. A later write may replace the evidence, so it is kept for the next check. */
@@ -80,16 +81,16 @@ class SealedStore implements Store {
       this.#joining(() => {
         this.#rows.erase('space = ? AND key = ?', space, key);
         const serial = this.#nextSerial++;
-        const { body, tag } = this.#seal.close({ serial, space, key }, plain);
-        this.#statement('INSERT INTO records VALUES (?, ?, ?, ?, ?)').run(serial, space, key, body, tag);
-        this.#digests = toggle(this.#digests, serial, this.#seal.share(tag));
+        const sealed = this.#seal.close({ serial, space, key }, plain);
+        this.#statement('INSERT INTO records VALUES (?, ?, ?, ?, ?)').run(serial, space, key, sealed.body, sealed.tag);
+        this.#digests = toggle(this.#digests, serial, this.#seal.share([sealed]));
       }),
     erase: (condition, ...values) =>
       this.#joining(() => {
         const gone = this.#rows.query<Row>(`SELECT serial, tag FROM records WHERE ${condition}`, ...values);
-        for (const { serial, tag } of gone) {
-          this.#statement('DELETE FROM records WHERE serial = ?').run(serial);
-          this.#digests = toggle(this.#digests, serial, this.#seal.share(tag));
+        for (const row of gone) {
+          this.#statement('DELETE FROM records WHERE serial = ?').run(row.serial);
+          this.#digests = toggle(this.#digests, row.serial, this.#seal.share([row]));
         }
         return gone.length;
       }),
@@ -207,6 +208,7 @@ class SealedStore implements Store {
   }
 
   close(): void {
+    if (!this.#database.open) return;
     this.#database.close();
     this.#seal.destroy();
   }
@@ -245,8 +247,6 @@ class SealedStore implements Store {
 
   #statement(sql: string): Sqlite.Statement {
     if (!this.#database.open) throw new Rejection('store.closed', 'the gateway has stopped');
-    const statement = this.#statements.get(sql) ?? this.#database.prepare(sql);
-    this.#statements.set(sql, statement);
-    return statement;
+    return this.#statements.get(sql, () => this.#database.prepare(sql));
   }
 }
