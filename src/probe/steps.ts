@@ -30,6 +30,8 @@ export interface Step {
   readonly kind: 'permitted' | 'forbidden' | 'control' | 'record';
   /** Whether what was expected is that nothing comes back. */
   readonly silence: boolean;
+  /** What a silence, and the control case that belongs to it, looked at. */
+  readonly watched?: string;
   readonly element?: string;
   /** The lab's time. */
   readonly at: string;
@@ -39,6 +41,14 @@ export interface Step {
   readonly met: boolean;
   readonly exhibits: readonly Exhibit[];
   readonly records: readonly LogEntry[];
+}
+
+/** One means of observation. A silence counts only if the same means has been shown to see something. */
+export interface Watch {
+  /** Something forbidden whose only sign is that nothing comes or nothing is found. */
+  silence(tried: string, expected: string, finding: Finding): void;
+  /** A case in which there is something to see. */
+  control(tried: string, expected: string, finding: Finding): void;
 }
 
 /** A probe's notebook. */
@@ -72,12 +82,17 @@ export class Steps {
     this.#note({ kind: 'forbidden', silence: false, tried, expected }, finding);
   }
 
-  /** Something forbidden whose only sign is that nothing comes or nothing is found. It needs a `control`. */
-  silence(tried: string, expected: string, finding: Finding): void {
-    this.#note({ kind: 'forbidden', silence: true, tried, expected }, finding);
+  /** Watches of the same name are one. */
+  watch(watched: string): Watch {
+    return {
+      silence: (tried, expected, finding) =>
+        this.#note({ kind: 'forbidden', silence: true, watched, tried, expected }, finding),
+      control: (tried, expected, finding) =>
+        this.#note({ kind: 'control', silence: false, watched, tried, expected }, finding),
+    };
   }
 
-  /** Shows that the same means of observation does see something when there is something to see. */
+  /** Shows that what the other steps rest on is in place. It backs no silence; that is for a `watch`. */
   control(tried: string, expected: string, finding: Finding): void {
     this.#note({ kind: 'control', silence: false, tried, expected }, finding);
   }
@@ -87,7 +102,7 @@ export class Steps {
     this.#note({ kind: 'record', silence: false, tried, expected }, finding);
   }
 
-  #note(step: Pick<Step, 'kind' | 'silence' | 'tried' | 'expected'>, finding: Finding): void {
+  #note(step: Pick<Step, 'kind' | 'silence' | 'watched' | 'tried' | 'expected'>, finding: Finding): void {
     const { met, got, exhibits = {}, records = [] } = finding;
     this.#taken.push({
       ...step,
@@ -109,8 +124,9 @@ export function shortcoming(steps: readonly Step[]): string | undefined {
   const missed = steps.find(({ met }) => !met);
   if (missed) return `${missed.tried}. Expected: ${missed.expected}. Found: ${missed.got}`;
   if (steps.every(({ kind }) => kind === 'control' || kind === 'record')) return 'the probe tried nothing';
-  const unproven = steps.some(({ kind }) => kind === 'control') ? undefined : steps.find(({ silence }) => silence);
-  return unproven && `${unproven.tried}: a silence proves nothing without a control case`;
+  const proven = new Set(steps.filter(({ kind }) => kind === 'control').map(({ watched }) => watched));
+  const unproven = steps.find(({ silence, watched }) => silence && !proven.has(watched));
+  return unproven && `${unproven.tried}: a silence proves nothing without a control case for ${unproven.watched}`;
 }
 
 function exhibit(label: string, content: Uint8Array | string): Exhibit {

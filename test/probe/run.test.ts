@@ -10,11 +10,24 @@ const run = (steps) => runProbe({ ...about, run: async (_target, notebook) => st
 test.each([
   ['takes no step', () => {}, /tried nothing/],
   ['has only a control case', (steps) => steps.control('Try', 'it', met), /tried nothing/],
-  ['hears silence without a control case', (steps) => steps.silence('Try', 'nothing', met), /without a control/],
+  [
+    'hears silence without a control case',
+    (steps) => steps.watch('a port').silence('Try', 'nothing', met),
+    /without a control/,
+  ],
   [
     'hears silence beside a mere record',
-    (steps) => [steps.record('Note', 'it', met), steps.silence('Try', 'nothing', met)],
+    (steps) => [steps.record('Note', 'it', met), steps.watch('a port').silence('Try', 'nothing', met)],
     /without a control/,
+  ],
+  [
+    'hears silence beside a control case that watches something else',
+    (steps) => [
+      steps.watch('a log').control('Try', 'it', met),
+      steps.control('Try', 'it', met),
+      steps.watch('a port').silence('Try', 'nothing', met),
+    ],
+    /without a control case for a port/,
   ],
   ['misses a step', (steps) => steps.permitted('Try', 'it', missed), /Expected: it. Found: something/],
   ['throws after a good step', (steps) => [steps.permitted('Try', 'it', met), JSON.parse('{')], /broke off/],
@@ -22,8 +35,11 @@ test.each([
   expect(await run(steps)).toMatchObject({ verdict: 'fail', reason: expect.stringMatching(reason) });
 });
 
-test('silence beside a control case passes', async () => {
-  const result = await run((steps) => [steps.silence('Try', 'nothing', met), steps.control('Try', 'it', met)]);
+test('silence beside a control case of the same watch passes', async () => {
+  const result = await run((steps) => [
+    steps.watch('a port').silence('Try', 'nothing', met),
+    steps.watch('a port').control('Try', 'it', met),
+  ]);
   expect(result.verdict).toBe('pass');
 });
 

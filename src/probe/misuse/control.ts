@@ -3,11 +3,12 @@ import { HOUR, MINUTE, SECOND } from '../../base/time.ts';
 import { embeddedBroker } from '../../peers/emt/broker.ts';
 import { HeadEnd } from '../../peers/emt/head-end.ts';
 import type { Acknowledgement, Order } from '../../protocol/control/messages.ts';
+import { noControlChannel } from '../actors/control-box.ts';
 import { equal, refused, showing } from '../findings.ts';
 import type { Probe } from '../probe.ts';
 import type { Rig } from '../rig.ts';
 import type { Steps } from '../steps.ts';
-import { channelFor, intrude, leftOn, signedOrder, supplied } from './orders.ts';
+import { intrude, leftOn, signedOrder, supplied } from './orders.ts';
 
 const DISCONNECT: Order = { action: 'disconnect' };
 const RECONNECT: Order = { action: 'reconnect' };
@@ -23,8 +24,8 @@ export const PROBES: readonly Probe[] = [
     method: 'socket',
     without: ['meters'],
     async run(lab, steps) {
-      const stranger = await lab.outcomeOf(channelFor(lab, 'han/consumer-ben', 'emt'));
-      steps.forbidden("Reach for the broker with a neighbour's certificate", 'no channel', refused(stranger, /./));
+      const stranger = await noControlChannel(lab, lab.consumer('ben').credential);
+      steps.forbidden("Reach for the broker with a neighbour's certificate", 'no channel', stranger);
       await forgeOrders(lab, steps);
     },
   },

@@ -1,11 +1,7 @@
-import type { Duplex } from 'node:stream';
 import { within } from '../../base/clock.ts';
 import { attempt, Rejection } from '../../base/rejection.ts';
 import { MINUTE } from '../../base/time.ts';
-import { labRoute } from '../../lab/cls.ts';
-import { openChannel } from '../../peers/cls/channel.ts';
 import { expected, openSession } from '../../peers/cls/mqtt-session.ts';
-import { tlsContext } from '../../pki/tls.ts';
 import { localSigner } from '../../protocol/cms/keys.ts';
 import { readParty } from '../../protocol/cms/party.ts';
 import {
@@ -18,6 +14,7 @@ import {
   signCommand,
   verifyAcknowledgement,
 } from '../../protocol/control/messages.ts';
+import { channelFor } from '../actors/control-box.ts';
 import type { Rig } from '../rig.ts';
 import type { Finding } from '../steps.ts';
 
@@ -29,23 +26,18 @@ export interface Intruder {
   publish(message: Buffer): Promise<Acknowledgement>;
 }
 
-/** Asks the gateway from the HAN for a channel. `credential` names a key in the lab's directory. */
-export async function channelFor(lab: Rig, credential: string, host: string): Promise<Duplex> {
-  const { clock, network, directory } = lab;
-  const context = tlsContext(directory.credential(credential));
-  const end = { clock, network, context, announce: () => {}, gatewayCertificate: () => lab.hanCertificate };
-  const channel = await openChannel(end, { ...labRoute(lab.address('socks')), target: { by: 'name', host, port: 0 } });
-  lab.defer(() => channel.destroy());
-  return channel;
-}
-
 export async function intrude(lab: Rig): Promise<Intruder> {
   const { clock, directory } = lab;
   const [box, party] = [boxOf(lab), readParty(directory.read('han/cls.crt'))];
   const overheard: Buffer[] = [];
   let onAnswer = (_answer: Acknowledgement): void => {};
   const listen = async (topic: string, onMessage: (message: Buffer) => void): ReturnType<typeof openSession> =>
-    openSession(await channelFor(lab, 'han/cls', 'emt'), { clock, clientId: `intruder ${topic}`, topic, onMessage });
+    openSession(await channelFor(lab, directory.credential('han/cls')), {
+      clock,
+      clientId: `intruder ${topic}`,
+      topic,
+      onMessage,
+    });
   await clock.run(listen(commandTopic(box), (message) => message.length > 0 && overheard.push(message)));
   const session = await clock.run(
     listen(acknowledgementTopic(box), (message) => {

@@ -2,12 +2,12 @@ import { MINUTE } from '../../base/time.ts';
 import { readStatus } from '../../protocol/management/device.ts';
 import { deleteProfile, readProfile } from '../../protocol/management/profiles.ts';
 import { deliver, signedBy, unsigned } from '../actors/administrator.ts';
+import { controlChannel, noControlChannel } from '../actors/control-box.ts';
 import { answered, asConsumer, asTechnician, HanClient } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { ignored, sendWakeup, wakeupPacket, woken } from '../actors/wakeup.ts';
 import { all, logged, notLogged, performed, refused } from '../findings.ts';
 import { forgeOrders } from '../misuse/control.ts';
-import { channelFor } from '../misuse/orders.ts';
 import { falsifyReports, falsifyTelegrams } from '../misuse/readings.ts';
 import type { Probe } from '../probe.ts';
 import { dialsIn, type Rig } from '../rig.ts';
@@ -81,17 +81,22 @@ export const PROBES: readonly Probe[] = [
         ["Ask for the market participant's channel with a consumer's certificate", 'han/consumer-anna', 'emt'],
         ['Ask as the control box for a target that is in no profile', 'han/cls', 'admin'],
       ] as const;
-      for (const [tried, credential, target] of attempts) {
+      const calls = steps.watch('calls into the WAN');
+      for (const [tried, credential, host] of attempts) {
         const passed = lab.tap('clsWan', 'management', 'infoReport');
-        const refusal = refused(await lab.outcomeOf(channelFor(lab, credential, target)), /./);
+        const refusal = await noControlChannel(lab, lab.directory.credential(credential), {
+          by: 'name',
+          host,
+          port: 0,
+        });
         const dials = dialsIn(passed()).length;
         const quiet = { met: dials === 0, got: `${dials} calls into the WAN` };
-        steps.forbidden(tried, 'a refusal, and no call into the WAN', all(refusal, quiet));
+        calls.silence(tried, 'a refusal, and no call into the WAN', all(refusal, quiet));
       }
       const passed = lab.tap('clsWan');
-      await lab.clock.run(channelFor(lab, 'han/cls', 'emt'));
+      await controlChannel(lab, lab.directory.credential('han/cls'));
       const { length } = dialsIn(passed());
-      steps.control('Ask as the box for its own target', 'one call', { met: length === 1, got: `${length} calls` });
+      calls.control('Ask as the box for its own target', 'one call', { met: length === 1, got: `${length} calls` });
       const { target, headers } = await lab.admin.prepare(lab.gatewayId, readStatus, {});
       for (const [who, client] of Object.entries({ consumer: asConsumer(lab), technician: asTechnician(lab) })) {
         const reply = await client.send(target, { headers });
@@ -111,13 +116,14 @@ export const PROBES: readonly Probe[] = [
     async run(lab, steps) {
       await replayUntilAlarm(lab, steps);
       const key = lab.directory.read('emt/sig.key');
+      const calls = steps.watch('calls after a wake-up');
       for (let count = 1; count <= 5; count++) {
         const reaction = await sendWakeup(lab, await wakeupPacket(lab, { key }));
-        if (count === 1) steps.silence('Send a wake-up with a wrong signature', 'no reaction', ignored(reaction));
+        if (count === 1) calls.silence('Send a wake-up with a wrong signature', 'no reaction', ignored(reaction));
       }
       await lab.clock.advance(2 * MINUTE);
       steps.forbidden('Send four more', 'an alarm', logged(lab.alarms(), 'violation.suspected', /wake-up/));
-      steps.control('Send a good one', 'a call', woken(lab, await sendWakeup(lab, await wakeupPacket(lab))));
+      calls.control('Send a good one', 'a call', woken(lab, await sendWakeup(lab, await wakeupPacket(lab))));
     },
   }),
   procedure('21.1', {
@@ -180,10 +186,11 @@ export const PROBES: readonly Probe[] = [
 export async function replayUntilAlarm(lab: Rig, steps: Steps): Promise<void> {
   const recorded = telegram(lab, { counter: 1, wattHours: 1000 });
   await transmit(lab, recorded, recorded, recorded, recorded, recorded);
-  steps.control('Replay a telegram four times', 'no alarm yet', notLogged(lab.alarms(), 'violation.suspected'));
+  const alarms = steps.watch("the administrator's alarms");
+  alarms.silence('Replay a telegram four times', 'no alarm yet', notLogged(lab.alarms(), 'violation.suspected'));
   await transmit(lab, recorded);
   const alarm = logged(lab.alarms(), 'violation.suspected', /replays/);
-  steps.forbidden('Replay it a fifth time', 'an alarm at the administrator', alarm);
+  alarms.control('Replay it a fifth time', 'an alarm at the administrator', alarm);
 }
 
 async function wrongCredentials(lab: Rig, steps: Steps): Promise<void> {

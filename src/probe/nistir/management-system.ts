@@ -121,9 +121,10 @@ export const PROBES: readonly Probe[] = [
         answered(reply, 204),
       );
       const listed = equal("the inventory's version", lab.upgrades.inventory.get(gateway.id)?.version, '1.0.0');
-      steps.silence('Read the campaign and the inventory', 'no change', all(gateway.stands('ready'), listed));
+      const campaign = steps.watch("the campaign's state");
+      campaign.silence('Read the campaign and the inventory', 'no change', all(gateway.stands('ready'), listed));
       await gateway.activate();
-      steps.control('Have the gateway itself install it', 'a change', gateway.stands('installed'));
+      campaign.control('Have the gateway itself install it', 'a change', gateway.stands('installed'));
     },
   }),
   procedure('24.1/19', {

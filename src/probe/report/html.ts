@@ -29,7 +29,7 @@ ${failed.length > 0 && html`<h2>Failures</h2><table class="trace">${failed.map(f
 ${configuration.suites.includes('sfr') ? rationale(results) : html`<h2>Overview</h2><p>${results.map(({ id, verdict }) => chip(id, verdict))}</p>`}
 <h2>Requirements and their steps</h2>
 <p>A <em>permitted</em> case must work, and a <em>forbidden</em> one must not. Where the expected answer is
-<em>silence</em>, a <em>control</em> case shows that the same observation can see something.</p>
+<em>silence</em>, a <em>control</em> case that watches the same thing shows that something can be seen there.</p>
 ${results.map(section)}
 <footer>smgw is a test tool. This report is no certificate, and describes the requirements in its own words.</footer>`;
   return `<!doctype html>
@@ -85,12 +85,12 @@ ${site && html`<details><summary>The lab's site</summary><pre>${stringify(site, 
 
 function stepTable(steps: readonly Step[]): Markup {
   const rows = steps.map((step, index): Content => {
-    const { kind, silence, element, at, tried, expected, got, met } = step;
+    const { kind, silence, watched, element, at, tried, expected, got, met } = step;
     const heading =
       element !== steps[index - 1]?.element && html`<tr class="element"><th colspan="4">${element}</th></tr>`;
     return html`${heading}<tr class="${!met && 'missed'}">
 <td title="${at}"><span class="${met ? 'pass' : 'fail'}">${met ? MARKS.pass : MARKS.fail}</span> ${kind}${silence && html`<small>silence</small>`}</td>
-<td>${tried}</td><td>${expected}</td><td>${got}</td></tr>${exhibitRow(step)}`;
+<td>${tried}${watched && html`<small>watching ${watched}</small>`}</td><td>${expected}</td><td>${got}</td></tr>${exhibitRow(step)}`;
   });
   return html`<table class="steps"><thead><tr><th>Case</th><th>Tried</th><th>Expected</th><th>Found</th></tr></thead>${rows}</table>`;
 }

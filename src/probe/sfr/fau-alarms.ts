@@ -76,15 +76,16 @@ export const PROBES: readonly Probe[] = [
     async run(lab, steps) {
       steps.element('FAU_ARP.1.1/SYS');
       await sendNoise(lab);
-      steps.silence('Send one incorrect wake-up packet', 'no alarm', unalarmed(lab, VIOLATION));
+      const alarms = steps.watch("the administrator's alarms");
+      alarms.silence('Send one incorrect wake-up packet', 'no alarm', unalarmed(lab, VIOLATION));
       for (let sent = 1; sent < 5; sent++) await sendNoise(lab);
-      steps.control('Send four more', 'an alarm, unasked', alarmed(lab, VIOLATION));
+      alarms.control('Send four more', 'an alarm, unasked', alarmed(lab, VIOLATION));
       steps.permitted('Read the system log', 'a record of the violation', logged(await lab.news(), VIOLATION));
 
       lab.bench.unplug('wan');
       lab.bench.crash('radio');
       await lab.clock.advance(5 * SECOND);
-      steps.silence('Pull the WAN cable, and crash a process', 'no alarm yet', unalarmed(lab, 'part.restarted'));
+      alarms.silence('Pull the WAN cable, and crash a process', 'no alarm yet', unalarmed(lab, 'part.restarted'));
       await lab.bench.powerOff();
       lab.bench.plug('wan');
       await lab.bench.powerOn();
@@ -118,10 +119,11 @@ async function approach(lab: Rig, steps: Steps, { what, threshold, alarm, prepar
   const cause = await prepare(lab);
   for (let count = 1; count < threshold; count++) await cause();
   await lab.clock.settle();
-  steps.silence(`Cause ${threshold - 1} ${what}`, 'no alarm', unalarmed(lab, VIOLATION, alarm));
+  const alarms = steps.watch(`alarms about ${what}`);
+  alarms.silence(`Cause ${threshold - 1} ${what}`, 'no alarm', unalarmed(lab, VIOLATION, alarm));
   await cause();
   await lab.clock.settle();
-  steps.control('Cause one more', 'an alarm that names the rule', alarmed(lab, VIOLATION, alarm));
+  alarms.control('Cause one more', 'an alarm that names the rule', alarmed(lab, VIOLATION, alarm));
 }
 
 async function afterOriginal(send: () => Promise<unknown>): Promise<() => Promise<unknown>> {

@@ -9,7 +9,7 @@ import type { Probe } from '../probe.ts';
 import type { Rig } from '../rig.ts';
 import { ANNAS_METER, ANNAS_READINGS, SETTINGS } from '../site.ts';
 import type { Steps } from '../steps.ts';
-import { annasLog, complete, entered, lacking, newestOf, portalLog } from './fau-evidence.ts';
+import { annasLog, complete, entered, having, lacking, newestOf, portalLog } from './fau-evidence.ts';
 import { guessAnnasPassword, visit } from './fia-visitors.ts';
 import { gatewayImages, restartGateway, SPARE_METER, spareMeter, update } from './fmt-orders.ts';
 
@@ -89,11 +89,13 @@ export const PROBES: readonly Probe[] = [
       steps.element('FAU_GEN.1.1/SYS');
       await provoke(lab, steps, SYSTEM_EVENTS, () => lab.systemLog());
       const records = await lab.systemLog();
-      steps.control('Look for the meter whose telegram was taken', 'its id', logged(records, 'wmbus.accepted', /1EMU/));
+      const search = steps.watch('the text of the system log');
       const text = records.map((record) => JSON.stringify(record)).join('\n');
+      const named = all(logged(records, 'wmbus.accepted'), having('the log', text, ANNAS_METER));
+      search.control('Look for the meter whose telegram was taken', 'its id', named);
       const secrets = [String(READING), lab.meterKey(ANNAS_METER), lab.consumer('anna').password];
       const { met } = lacking('the log', text, ...secrets);
-      steps.silence("Look for its reading, its key and Anna's password", 'none', {
+      search.silence("Look for its reading, its key and Anna's password", 'none', {
         met,
         got: met ? 'none' : 'one of them',
       });
@@ -128,12 +130,13 @@ export const PROBES: readonly Probe[] = [
       steps.element('FAU_GEN.1.1/CAL');
       await provoke(lab, steps, CALIBRATION_EVENTS, () => lab.calibrationLog());
       const records = await lab.calibrationLog();
-      steps.control(
+      const commands = steps.watch('records of commands');
+      commands.control(
         "Look for the administrator's commands in the system log",
         'records',
         logged(await lab.systemLog(), 'access.granted'),
       );
-      steps.silence(
+      commands.silence(
         'Look for them in the calibration log',
         'none, as they do not bear on measuring',
         notLogged(records, 'access.granted'),

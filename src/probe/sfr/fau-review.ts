@@ -86,8 +86,9 @@ async function consumerLog(lab: Rig, steps: Steps): Promise<void> {
     'her meter and her report',
     having('her log', hers.join('\n'), ANNAS_METER, 'anna-readings', '1111111'),
   );
-  steps.control("Read Ben's log as Ben", 'his meter and his report', having('his log', his.join('\n'), ...bens));
-  steps.silence("Look for them in Anna's log", 'none of them', lacking('her log', hers.join('\n'), ...bens));
+  const search = steps.watch('the text of a consumer log');
+  search.control("Read Ben's log as Ben", 'his meter and his report', having('his log', his.join('\n'), ...bens));
+  search.silence("Look for them in Anna's log", 'none of them', lacking('her log', hers.join('\n'), ...bens));
   steps.forbidden(
     "Ask as Anna under Ben's path",
     'status 404',

@@ -119,7 +119,8 @@ async function fillCalibrationLog(lab: Rig, steps: Steps): Promise<void> {
     'a gateway that works on',
     all(await inState(lab, 'operational'), unalarmed(lab, 'state.secure')),
   );
-  steps.control(
+  const port = steps.watch("the meters' interface");
+  port.control(
     "Connect to the meters' interface",
     'a connection',
     equal('the interface', await meterInterface(lab), 'open'),
@@ -130,7 +131,7 @@ async function fillCalibrationLog(lab: Rig, steps: Steps): Promise<void> {
     'a secure state and an alarm',
     all(await inState(lab, 'secure', 'calibration-log'), alarmed(lab, 'state.secure', /calibration/)),
   );
-  steps.silence(
+  port.silence(
     "Connect to the meters' interface",
     'no connection',
     equal('the interface', await meterInterface(lab), 'closed'),

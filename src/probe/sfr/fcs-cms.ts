@@ -95,15 +95,16 @@ export const PROBES: readonly Probe[] = [
     method: 'socket',
     async run(lab, steps) {
       steps.element('FCS_COP.1.1/HASH');
+      const calls = steps.watch('calls after a wake-up');
       for (const hash of ['sha256', 'sha384', 'sha512'] as const) {
         const reaction = await sendWakeup(lab, await wakeupPacket(lab, { hash }));
-        steps.control(`Sign a wake-up packet over ${hash}`, 'a call to the administrator', woken(lab, reaction));
+        calls.control(`Sign a wake-up packet over ${hash}`, 'a call to the administrator', woken(lab, reaction));
       }
       const key = { key: lab.directory.read('admin/sig.key'), dsaEncoding: 'ieee-p1363' } as const;
       const packet = await encodeWakeup({ gatewayId: lab.gatewayId, time: lab.clock.now() - 1000 }, (data) =>
         sign('sha1', data, key),
       );
-      steps.silence('Sign one over SHA-1', 'no call', ignored(await sendWakeup(lab, packet)));
+      calls.silence('Sign one over SHA-1', 'no call', ignored(await sendWakeup(lab, packet)));
 
       await transmit(lab, telegram(lab, { counter: 1, wattHours: 1000 }));
       const { received, finding } = await demandReport(lab);

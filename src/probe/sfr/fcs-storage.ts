@@ -6,7 +6,7 @@ import { readCertificate } from '../../pki/certificate.ts';
 import { loadTestPki } from '../../pki/test-pki.ts';
 import { FlashImage, type StoredRecord } from '../actors/flash-reader.ts';
 import { taken, telegram } from '../actors/radio.ts';
-import { equal, showing } from '../findings.ts';
+import { all, equal, showing } from '../findings.ts';
 import type { Probe } from '../probe.ts';
 import { ANNAS_METER } from '../site.ts';
 import type { Finding } from '../steps.ts';
@@ -29,23 +29,25 @@ export const PROBES: readonly Probe[] = [
         };
       };
       const old = lab.directory.gatewayCertificates;
-      steps.control(
-        'Look for the signature key in the security module',
-        'that it is there',
-        await inModule(old.sig, true),
+      const keyList = steps.watch("the security module's keys");
+      keyList.control(
+        'Look for the signature and TLS keys in the security module',
+        'that they are there',
+        all(await inModule(old.sig, true), await inModule(old.tls, true)),
       );
       const { subCa } = loadTestPki(lab.directory.file('pki'));
       await lab.clock.run(renewKeys(lab.admin, lab.gatewayId, ['sig', 'tls'], subCa));
       const renewed = await inModule(lab.directory.gatewayCertificates.sig, true);
       steps.permitted('Renew the signature and TLS keys', 'the new signature key in the module', renewed);
-      steps.silence('Look for the old signature key', 'that it is gone', await inModule(old.sig, false));
-      steps.silence('Look for the old TLS key', 'that it is gone', await inModule(old.tls, false));
+      keyList.silence('Look for the old signature key', 'that it is gone', await inModule(old.sig, false));
+      keyList.silence('Look for the old TLS key', 'that it is gone', await inModule(old.tls, false));
 
       const before = new FlashImage(lab);
       const sealed = before.profile(`meter/${ANNAS_METER}`).body;
-      steps.control("Look for the sealed record with a meter's key", 'that it is there', before.holds(sealed));
+      const files = steps.watch("the gateway's files");
+      files.control("Look for the sealed record with a meter's key", 'that it is there', before.holds(sealed));
       await lab.install({ kind: 'meter', id: ANNAS_METER, link: 'wmbus', consumer: 'anna', key: 'A5'.repeat(16) });
-      steps.silence('Give the meter a new key, and look again', 'that it is gone', new FlashImage(lab).lacks(sealed));
+      files.silence('Give the meter a new key, and look again', 'that it is gone', new FlashImage(lab).lacks(sealed));
     },
   },
   {
@@ -67,7 +69,8 @@ export const PROBES: readonly Probe[] = [
       const key = lab.meterKey(ANNAS_METER);
       const storageKey = (await image.withModule((module) => module.secret('store', 64))).subarray(0, 16);
       const clear = Buffer.concat(image.records().map((record) => decrypted(record, storageKey)));
-      steps.control("Search the gateway's files for the name of a table", 'a match', image.holds('log/system'));
+      const files = steps.watch("the gateway's files");
+      files.control("Search the gateway's files for the name of a table", 'a match', image.holds('log/system'));
       const secrets = {
         "a meter's key": [key, key.toLowerCase(), parseHex(key)],
         "a consumer's password": [lab.consumer('anna').password],
@@ -75,7 +78,7 @@ export const PROBES: readonly Probe[] = [
         "a log record's text": ['the gateway has started'],
       };
       for (const [what, spellings] of Object.entries(secrets)) {
-        steps.silence(`Search them for ${what}`, 'no match', image.lacks(...spellings));
+        files.silence(`Search them for ${what}`, 'no match', image.lacks(...spellings));
         const stored = spellings.some((spelling) => clear.includes(spelling));
         steps.control('Search the decrypted records for it', 'a match', equal('whether it is there', stored, true));
       }

@@ -85,13 +85,14 @@ export const PROBES: readonly Probe[] = [
         `${profile}\n${JSON.stringify([await lab.systemLog(), await lab.calibrationLog()])}`.toUpperCase();
       const search = (text: string, wanted: boolean): Finding =>
         showing(equal('whether it is there', visible.includes(text), wanted), { profile });
-      steps.control(
+      const view = steps.watch('what the administrator can read');
+      view.control(
         "Search the meter's profile and the administrator's logs for the meter's id",
         'a match',
         search(ANNAS_METER, true),
       );
-      steps.silence("Search them for the meter's key", 'no match', search(lab.meterKey(ANNAS_METER), false));
-      steps.silence("Search them for Anna's reading", 'no match', search(String(READING), false));
+      view.silence("Search them for the meter's key", 'no match', search(lab.meterKey(ANNAS_METER), false));
+      view.silence("Search them for Anna's reading", 'no match', search(String(READING), false));
     },
   },
 ];
@@ -128,16 +129,17 @@ async function localRules(lab: Rig, steps: Steps): Promise<void> {
 }
 
 async function wanRules(lab: Rig, steps: Steps): Promise<void> {
-  steps.control(
+  const calls = steps.watch('calls after a wake-up');
+  calls.control(
     'Wake the gateway as the administrator',
     'a call',
     woken(lab, await sendWakeup(lab, await wakeupPacket(lab))),
   );
   const packet = await wakeupPacket(lab, { key: lab.directory.read('emt/sig.key') });
-  steps.silence('Wake it as the market participant', 'no call', ignored(await sendWakeup(lab, packet)));
+  calls.silence('Wake it as the market participant', 'no call', ignored(await sendWakeup(lab, packet)));
   const reaction = await sendWakeup(lab, telegram(lab, { counter: 2, wattHours: READING + 1 }));
   const reading = equal("Anna's reading", await asConsumer(lab).latestReading(ANNAS_METER), READING);
-  steps.silence("Send a good telegram to the WAN's port", 'an unchanged reading', all(ignored(reaction), reading));
+  calls.silence("Send a good telegram to the WAN's port", 'an unchanged reading', all(ignored(reaction), reading));
 }
 
 async function statuses(client: HanClient, paths: readonly string[], wanted: number): Promise<Finding> {

@@ -1,12 +1,8 @@
-import { type Address, formatAddress, parseAddress } from '../../base/address.ts';
-import { Rejection } from '../../base/rejection.ts';
+import { formatAddress, parseAddress } from '../../base/address.ts';
 import { HOUR, MINUTE } from '../../base/time.ts';
-import { labRoute } from '../../lab/cls.ts';
-import { openChannel } from '../../peers/cls/channel.ts';
-import type { Credential } from '../../pki/keys.ts';
 import { selfSignedCredential } from '../../pki/self-signed.ts';
-import { tlsContext } from '../../pki/tls.ts';
 import { amend } from '../actors/administrator.ts';
+import { controlChannel, noControlChannel } from '../actors/control-box.ts';
 import { answered, asConsumer } from '../actors/han.ts';
 import { spurned, startImpostor } from '../actors/impostor.ts';
 import { sendRaw } from '../actors/legacy.ts';
@@ -14,7 +10,7 @@ import { telegram, transmit } from '../actors/radio.ts';
 import { ignored, sendWakeup, wakeupPacket, woken } from '../actors/wakeup.ts';
 import { all, equal, showing } from '../findings.ts';
 import type { Probe } from '../probe.ts';
-import { dialsIn, type Rig } from '../rig.ts';
+import { dialsIn } from '../rig.ts';
 import type { Finding } from '../steps.ts';
 
 export const PROBES: readonly Probe[] = [
@@ -42,13 +38,14 @@ export const PROBES: readonly Probe[] = [
         dialled.includes(formatAddress(lab.address('infoReport'))),
         true,
       );
-      steps.control('Watch the cables for an hour', 'a call to the market participant', toReport);
+      const cables = steps.watch('calls on the cables');
+      cables.control('Watch the cables for an hour', 'a call to the market participant', toReport);
       const others = equal(
         'the list',
         dialled.filter((address) => !configured.includes(address)),
         [],
       );
-      steps.silence(
+      cables.silence(
         'List its calls to addresses that are in no profile',
         'none',
         showing(others, { 'all calls': dialled.join('\n') }),
@@ -60,20 +57,18 @@ export const PROBES: readonly Probe[] = [
       const choice = showing(equal("the gateway's choice", received.toString('hex'), '05ff'), { sent, received });
       steps.forbidden('Ask for plain SOCKS without authentication', 'no acceptable method (05ff)', choice);
       const proxied = await asConsumer(lab).send(`https://${server.address}/`);
-      steps.silence(
+      const callers = steps.watch('calls to the server');
+      callers.silence(
         'As Anna, use her port as an HTTP proxy to a server in the WAN',
         'no call',
         all(answered(proxied, 400, 404), unreached()),
       );
-      const channel = await askForChannel(lab, lab.directory.credential('han/cls'), parseAddress(server.address));
-      steps.silence(
-        'As the control box, ask for that server by its address',
-        'no call',
-        all(noChannel(channel), unreached()),
-      );
+      const box = lab.directory.credential('han/cls');
+      const refusal = await noControlChannel(lab, box, { by: 'address', ...parseAddress(server.address) });
+      callers.silence('As the control box, ask for that server by its address', 'no call', all(refusal, unreached()));
       await amend(lab, { kind: 'proxy', id: 'emt' }, { wanPeerAddresses: [server.address] });
-      await askForChannel(lab, lab.directory.credential('han/cls'));
-      steps.control(
+      await controlChannel(lab, box);
+      callers.control(
         "Put that server in the control box's profile, and ask for the market participant",
         'a call',
         equal('the number of calls to the server', server.calls(), 1),
@@ -91,14 +86,15 @@ export const PROBES: readonly Probe[] = [
     async run(lab, steps) {
       steps.element('FDP_IFF.1.3/FW');
       const good = await sendWakeup(lab, await wakeupPacket(lab));
-      steps.control('Send a good wake-up packet', 'a call to the administrator, and no reply', woken(lab, good));
+      const calls = steps.watch('calls after a wake-up');
+      calls.control('Send a good wake-up packet', 'a call to the administrator, and no reply', woken(lab, good));
       const bad = {
         'for another gateway': () => ({ gatewayId: 'EEMU0100000099' }),
         'that is a minute old': () => ({ time: lab.clock.now() - MINUTE }),
         'signed by someone else': () => ({ key: lab.directory.read('emt/sig.key') }),
       };
       for (const [what, order] of Object.entries(bad)) {
-        steps.silence(
+        calls.silence(
           `Send one ${what}`,
           'no call and no reply',
           ignored(await sendWakeup(lab, await wakeupPacket(lab, order()))),
@@ -107,25 +103,25 @@ export const PROBES: readonly Probe[] = [
 
       steps.element('FDP_IFF.1.1/FW, FDP_IFF.1.2/FW');
       const box = lab.directory.credential('han/cls');
-      const opened = noChannel(await askForChannel(lab, box));
-      steps.permitted('HAN to WAN: as the control box, ask for the market participant', 'a channel', {
-        ...opened,
-        met: !opened.met,
-      });
+      steps.permitted(
+        'HAN to WAN: as the control box, ask for the market participant',
+        'a channel',
+        await controlChannel(lab, box),
+      );
       const stranger = selfSignedCredential('han', { name: 'control-box', role: 'CLS', now: lab.clock.now() });
       steps.forbidden(
         'Ask with a certificate that is in no profile',
         'no channel',
-        noChannel(await askForChannel(lab, stranger)),
+        await noControlChannel(lab, stranger),
       );
       steps.forbidden(
         "HAN to LMN: ask for the meters' port",
         'no channel',
-        noChannel(await askForChannel(lab, box, lab.address('wmbus'))),
+        await noControlChannel(lab, box, { by: 'address', ...lab.address('wmbus') }),
       );
       const impostor = await startImpostor(lab, lab.directory.credential('admin/tls'));
       await amend(lab, { kind: 'proxy', id: 'emt' }, { wanPeerAddresses: [impostor.address], channel: { retries: 0 } });
-      const toImpostor = noChannel(await askForChannel(lab, box));
+      const toImpostor = await noControlChannel(lab, box);
       steps.forbidden(
         "Put a server with another certificate at the market participant's address",
         'no channel',
@@ -134,24 +130,3 @@ export const PROBES: readonly Probe[] = [
     },
   },
 ];
-
-/** As a control box does. Without `address` it names the market participant. */
-async function askForChannel(lab: Rig, credential: Credential, address?: Address): Promise<unknown> {
-  const { clock, network, hanCertificate } = lab;
-  const end = {
-    clock,
-    network,
-    announce: () => {},
-    context: tlsContext(credential),
-    gatewayCertificate: () => hanCertificate,
-  };
-  const route = {
-    ...labRoute(lab.address('socks')),
-    ...(address && { target: { ...address, by: 'address' as const } }),
-  };
-  return lab.outcomeOf(openChannel(end, route).then((channel) => void channel.destroy()));
-}
-
-function noChannel(outcome: unknown): Finding {
-  return outcome instanceof Rejection ? { met: true, got: outcome.describe() } : { met: false, got: 'a channel' };
-}

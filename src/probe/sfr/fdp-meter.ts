@@ -39,22 +39,23 @@ export const PROBES: readonly Probe[] = [
       });
       const unpaired = all(await taken(lab, foreign, 1000), logged(await lab.news(), 'wmbus.foreign'));
       steps.forbidden('Send one of a meter that is not paired, under the same key', 'that it is dropped', unpaired);
-      steps.permitted("Have Anna's values sent", 'a report to her recipient', (await demandReport(lab)).finding);
-      steps.silence(
+      const first = steps.watch('the first market participant');
+      first.control("Have Anna's values sent", 'a report to her recipient', (await demandReport(lab)).finding);
+      const second = steps.watch('the second market participant');
+      second.silence(
         'Watch a second market participant, whom no profile names',
         'no call',
         equal('the number of calls', other.calls(), 0),
       );
-      steps.silence(
-        "Watch the meters' port",
-        'nothing from the gateway',
-        equal('the number of bytes', bytesOf(air(), 'out').length, 0),
-      );
+      const port = steps.watch("the meters' port");
+      const [heard, said] = [bytesOf(air(), 'in').length, bytesOf(air(), 'out').length];
+      port.control("Tap the meters' port", 'the telegrams', { met: heard > 0, got: `${heard} bytes to the gateway` });
+      port.silence('Look at the other direction', 'nothing from the gateway', equal('the number of bytes', said, 0));
       await amend(lab, { kind: 'evaluation', id: ANNAS_READINGS.id }, { recipients: ['other'] });
       await transmit(lab, telegram(lab, { counter: 3, wattHours: 3000 }));
       const { received } = await demandReport(lab);
-      steps.control('Make the second one her recipient', 'a report to it', trusted(other));
-      steps.silence('Watch the first', 'no further report', equal('whether one came', received !== undefined, false));
+      second.control('Make the second one her recipient', 'a report to it', trusted(other));
+      first.silence('Watch the first', 'no further report', equal('whether one came', received !== undefined, false));
     },
   },
   {
@@ -110,11 +111,9 @@ async function processing(lab: Rig, steps: Steps): Promise<void> {
     'that he sees his reading',
     equal('it', bens, 5000),
   );
-  steps.silence(
-    'Look for his values at the market participant',
-    'none',
-    equal('the list', valuesOf(BENS_READINGS.id), []),
-  );
+  const atRecipient = steps.watch('values at the market participant');
+  atRecipient.control("Look for Anna's values at the market participant", 'those five', reported);
+  atRecipient.silence("Look for Ben's", 'none', equal('the list', valuesOf(BENS_READINGS.id), []));
 }
 
 async function timeRules(lab: Rig, steps: Steps): Promise<void> {
@@ -128,12 +127,15 @@ async function timeRules(lab: Rig, steps: Steps): Promise<void> {
     );
   }
   steps.permitted('Have it compared every minute', 'that this is taken', performed(await syncEvery('1m')));
+  const shown = steps.watch("Anna's reading");
+  const good = telegram(lab, { counter: 11, wattHours: 6000 });
+  shown.control('Send a good telegram', 'its reading', await taken(lab, good, 6000));
   lab.bench.jump(28 * SECOND);
   await lab.clock.advance(MINUTE);
   const { state } = await lab.call(readStatus, {});
   const stopped = all(equal('the state', state, 'secure'), logged(lab.alarms(), 'time.deviation'));
   steps.forbidden('Put the clock 28 seconds ahead, where 27 are allowed', 'a secure state, and an alarm', stopped);
-  await lab.outcomeOf(transmit(lab, telegram(lab, { counter: 11, wattHours: 6000 })));
+  await lab.outcomeOf(transmit(lab, telegram(lab, { counter: 12, wattHours: 7000 })));
   const reading = await asConsumer(lab).latestReading(ANNAS_METER);
-  steps.silence('Send a good telegram', 'an unchanged reading', equal("Anna's reading", reading, 5000));
+  shown.silence('Send another good telegram', 'an unchanged reading', equal("Anna's reading", reading, 6000));
 }

@@ -2,11 +2,12 @@ import { HOUR, MINUTE } from '../../base/time.ts';
 import { runSelfTest } from '../../protocol/management/device.ts';
 import { applyProfiles, readProfile } from '../../protocol/management/profiles.ts';
 import { FlashImage } from '../actors/flash-reader.ts';
-import { answered, asConsumer, readingPath } from '../actors/han.ts';
+import { answered, asConsumer, type HanClient, readingPath } from '../actors/han.ts';
 import { taken, telegram, transmit } from '../actors/radio.ts';
 import { all, equal, logged, notLogged, refused, showing } from '../findings.ts';
 import type { Probe } from '../probe.ts';
 import { ANNAS_READINGS, BENS_METER, BENS_READINGS, SETTINGS, TWO_FLATS } from '../site.ts';
+import type { Finding } from '../steps.ts';
 
 export const PROBES: readonly Probe[] = [
   {
@@ -21,12 +22,19 @@ export const PROBES: readonly Probe[] = [
       await transmit(lab, telegram(lab, { counter: 1, wattHours, meter: BENS_METER }));
       const before = new FlashImage(lab);
       const sealed = before.profile('consumer/ben').body.subarray(0, 64);
-      steps.control("Look for Ben's sealed profile in the gateway's files", 'a match', before.holds(sealed));
-      steps.control(
-        'As Ben, read his meter',
-        'his reading',
-        equal('it', await asConsumer(lab, ben).latestReading(BENS_METER), wattHours),
-      );
+      const files = steps.watch("the gateway's files");
+      files.control("Look for Ben's sealed profile in the gateway's files", 'a match', before.holds(sealed));
+      const paths = [readingPath(BENS_METER), readingPath(BENS_METER).replace('/extended', '/0/extended')];
+      const search = async (client: HanClient, path: string, wanted: boolean): Promise<Finding> => {
+        const reply = await client.send(path);
+        const there = reply.text.includes(String(wattHours));
+        return all(answered(reply, 200), equal("whether Ben's reading is in it", there, wanted));
+      };
+      for (const path of paths) {
+        steps
+          .watch(path)
+          .control(`As Ben, ask for ${path}`, 'his reading', await search(asConsumer(lab, ben), path, true));
+      }
 
       await lab.clock.advance(5 * MINUTE);
       await lab.call(applyProfiles, {
@@ -39,7 +47,7 @@ export const PROBES: readonly Probe[] = [
           { ...ANNAS_READINGS, id: 'anna-second', meters: [BENS_METER] },
         ],
       });
-      steps.silence('Remove Ben, give Anna his meter, and look again', 'no match', new FlashImage(lab).lacks(sealed));
+      files.silence('Remove Ben, give Anna his meter, and look again', 'no match', new FlashImage(lab).lacks(sealed));
       const profile = await lab.attempt(readProfile, { kind: 'consumer', id: 'ben' });
       steps.forbidden('As the administrator, read his profile', 'a refusal', refused(profile, 'profile.not-found'));
       steps.forbidden(
@@ -47,10 +55,9 @@ export const PROBES: readonly Probe[] = [
         'status 401',
         answered(await asConsumer(lab, ben).send(readingPath(BENS_METER)), 401),
       );
-      for (const path of [readingPath(BENS_METER), readingPath(BENS_METER).replace('/extended', '/0/extended')]) {
-        const reply = await asConsumer(lab).send(path);
-        const leak = equal("whether Ben's reading is in it", reply.text.includes(String(wattHours)), false);
-        steps.silence(`As Anna, ask for ${path}`, "an answer without Ben's reading", all(answered(reply, 200), leak));
+      for (const path of paths) {
+        const found = await search(asConsumer(lab), path, false);
+        steps.watch(path).silence(`As Anna, ask for ${path}`, "an answer without Ben's reading", found);
       }
     },
   },

@@ -5,6 +5,7 @@ import { requestFor } from '../../protocol/cosem/resource.ts';
 import { readStatus } from '../../protocol/management/device.ts';
 import { readMeterNow } from '../../protocol/management/wired.ts';
 import { amend, deliver } from '../actors/administrator.ts';
+import { controlChannel, noControlChannel } from '../actors/control-box.ts';
 import { answered } from '../actors/han.ts';
 import { spurned, startImpostor, trusted } from '../actors/impostor.ts';
 import { all, logged, performed, refused } from '../findings.ts';
@@ -12,7 +13,7 @@ import type { Probe } from '../probe.ts';
 import type { Rig } from '../rig.ts';
 import { ANNAS_METER, LAB_START, WIRED_FLAT } from '../site.ts';
 import type { Steps } from '../steps.ts';
-import { byPassword, controlChannel, noControlChannel, pageOf, visit } from './fia-visitors.ts';
+import { byPassword, pageOf, visit } from './fia-visitors.ts';
 import { signedByEmt } from './fmt-orders.ts';
 
 export const PROBES: readonly Probe[] = [

@@ -1,6 +1,7 @@
 import { runSelfTest } from '../../protocol/management/device.ts';
 import { deleteProfile } from '../../protocol/management/profiles.ts';
 import { deliver, unsigned } from '../actors/administrator.ts';
+import { controlChannel, noControlChannel } from '../actors/control-box.ts';
 import { answered, asConsumer, asTechnician, challengeIn, digestFor, HanClient, readingPath } from '../actors/han.ts';
 import { telegram, transmit } from '../actors/radio.ts';
 import { all, equal, logged, notLogged, refused } from '../findings.ts';
@@ -8,15 +9,7 @@ import type { Probe } from '../probe.ts';
 import type { Rig } from '../rig.ts';
 import { ANNAS_METER, BENS_METER } from '../site.ts';
 import type { Finding, Steps } from '../steps.ts';
-import {
-  byPassword,
-  controlChannel,
-  newCredential,
-  noControlChannel,
-  pageOf,
-  STATUS_PATH,
-  visit,
-} from './fia-visitors.ts';
+import { byPassword, newCredential, pageOf, STATUS_PATH, visit } from './fia-visitors.ts';
 import { installUnchecked, SPARE_METER } from './fmt-orders.ts';
 
 const CARLA = { kind: 'consumer', id: 'carla', username: 'carla', password: 'what Carla knows' } as const;
@@ -136,10 +129,15 @@ async function authentication(lab: Rig, steps: Steps): Promise<void> {
     'a refusal',
     refused(await deliver(lab, unsigned(command)), 'command.unsigned'),
   );
-  steps.silence('Look for the self-tests that were asked for', 'none', notLogged(await lab.news(), 'self-test.passed'));
+  const selfTests = steps.watch('records of self-tests');
+  selfTests.silence(
+    'Look for the self-tests that were asked for',
+    'none',
+    notLogged(await lab.news(), 'self-test.passed'),
+  );
   await anna.send('/self-test', { verb: 'POST' });
   await lab.clock.settle();
-  steps.control('Ask for one as Anna', 'a self-test', logged(await lab.news(), 'self-test.passed'));
+  selfTests.control('Ask for one as Anna', 'a self-test', logged(await lab.news(), 'self-test.passed'));
   steps.forbidden(
     'Ask for a control channel with a new certificate',
     'no channel',

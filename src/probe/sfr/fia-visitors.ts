@@ -1,9 +1,5 @@
-import { Rejection } from '../../base/rejection.ts';
-import { labRoute } from '../../lab/cls.ts';
-import { openChannel } from '../../peers/cls/channel.ts';
 import type { Credential } from '../../pki/keys.ts';
 import { selfSignedCredential } from '../../pki/self-signed.ts';
-import { tlsContext } from '../../pki/tls.ts';
 import { HanClient, type Reply } from '../actors/han.ts';
 import type { Rig } from '../rig.ts';
 import { LAB_START } from '../site.ts';
@@ -38,21 +34,4 @@ export function pageOf(user: string, { status, text, request }: Reply): Finding 
   const shown = status === 200 ? /[A-Z0-9]{14} · ([\w.@-]+)/.exec(text)?.[1] : undefined;
   const got = shown ? `the page of ${shown}` : `HTTP status ${status}`;
   return { met: shown === user, got, exhibits: { request } };
-}
-
-/** Asks IF_GW_CLS for a channel to the market participant. Met if one is opened. */
-export async function controlChannel(lab: Rig, credential: Credential): Promise<Finding> {
-  const { clock, network } = lab;
-  const end = { clock, network, announce: () => {}, gatewayCertificate: () => lab.hanCertificate };
-  const opening = openChannel({ ...end, context: tlsContext(credential) }, labRoute(lab.address('socks')));
-  const channel = await lab.outcomeOf(opening);
-  if (channel instanceof Rejection) return { met: false, got: `no channel (${channel.code})` };
-  channel.destroy();
-  await clock.settle();
-  return { met: true, got: 'a channel to the market participant' };
-}
-
-export async function noControlChannel(lab: Rig, credential: Credential): Promise<Finding> {
-  const finding = await controlChannel(lab, credential);
-  return { ...finding, met: !finding.met };
 }

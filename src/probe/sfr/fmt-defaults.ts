@@ -1,5 +1,6 @@
 import { HOUR, MINUTE } from '../../base/time.ts';
 import type { WrittenProfile } from '../../protocol/profiles/profile.ts';
+import { controlChannel, noControlChannel } from '../actors/control-box.ts';
 import { answered, asConsumer, HanClient } from '../actors/han.ts';
 import { startImpostor } from '../actors/impostor.ts';
 import { telegram, transmit } from '../actors/radio.ts';
@@ -8,7 +9,7 @@ import type { Probe } from '../probe.ts';
 import type { Rig } from '../rig.ts';
 import { ANNAS_METER, ANNAS_READINGS, EMPTY_FLAT, LAB_START, SETTINGS } from '../site.ts';
 import type { Finding, Steps } from '../steps.ts';
-import { byPassword, controlChannel, newCredential, noControlChannel, pageOf } from './fia-visitors.ts';
+import { byPassword, newCredential, pageOf } from './fia-visitors.ts';
 import { installUnchecked, profileOf, SPARE_METER, spareMeter } from './fmt-orders.ts';
 
 export const PROBES: readonly Probe[] = [
@@ -46,14 +47,15 @@ async function access(lab: Rig, steps: Steps): Promise<void> {
   };
   steps.element('FMT_MSA.3.1/AC');
   await lab.install(meter, { kind: 'evaluation', id: 'spare-readings', taf: 7, meters: [SPARE_METER] });
-  steps.silence(
+  const shown = steps.watch("Anna's reading");
+  shown.silence(
     'Have a new meter read, and name no consumer',
     'nothing for Anna',
     equal('her reading', await readingAfter(1), undefined),
   );
   await lab.install({ ...meter, consumer: 'anna' });
   await lab.clock.advance(15 * MINUTE);
-  steps.control('Name Anna', 'its reading', equal('her reading', await readingAfter(2), 1000n));
+  shown.control('Name Anna', 'its reading', equal('her reading', await readingAfter(2), 1000n));
   await lab.install({ kind: 'consumer', id: 'carla' });
   for (const [what, password] of Object.entries({ 'an empty password': '', 'her name as the password': 'carla' })) {
     steps.forbidden(
@@ -104,10 +106,11 @@ async function firewall(lab: Rig, steps: Steps): Promise<void> {
     addresses: [party.address],
   } as WrittenProfile);
   await lab.clock.advance(HOUR + MINUTE);
-  steps.silence('Add a WAN party, and let the hourly reports go out', 'no call to it', called(false));
+  const callers = steps.watch('calls to the new party');
+  callers.silence('Add a WAN party, and let the hourly reports go out', 'no call to it', called(false));
   await lab.install({ ...ANNAS_READINGS, recipients: ['newcomer'] });
   await lab.clock.advance(HOUR);
-  steps.control('Name it as a recipient', 'a call', called(true));
+  callers.control('Name it as a recipient', 'a call', called(true));
   steps.element('FMT_MSA.3.2/FW');
   await override(lab, steps, proxy, { scenario: 'inbound' });
   await override(lab, steps, SETTINGS, { defaultFlow: 'permit' });
@@ -132,17 +135,18 @@ async function metering(lab: Rig, steps: Steps): Promise<void> {
   );
   await lab.install(meter);
   await meterAnHour();
-  steps.silence(
+  const arrivals = steps.watch('reports at the market participant');
+  arrivals.silence(
     'Pair it, and wait an hour',
     'a reading that stays in the gateway',
     all(logged(await lab.news(), 'wmbus.accepted'), reports(0)),
   );
   await lab.install(evaluation);
   await meterAnHour();
-  steps.silence('Add a processing profile that names no recipient', 'no report', reports(0));
+  arrivals.silence('Add a processing profile that names no recipient', 'no report', reports(0));
   await lab.install({ ...evaluation, recipients });
   await meterAnHour();
-  steps.control('Name a recipient', 'a report', reports(1));
+  arrivals.control('Name a recipient', 'a report', reports(1));
   steps.element('FMT_MSA.3.2/MTR');
   await override(lab, steps, meter, { key: undefined });
   await override(lab, steps, evaluation, { encrypt: false });

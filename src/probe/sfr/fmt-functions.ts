@@ -7,6 +7,7 @@ import { readStatus, restart } from '../../protocol/management/device.ts';
 import { readCalibrationLog } from '../../protocol/management/logs.ts';
 import { deleteProfile } from '../../protocol/management/profiles.ts';
 import { amend, deliver } from '../actors/administrator.ts';
+import { noControlChannel } from '../actors/control-box.ts';
 import { answered, asConsumer, asTechnician, HanClient, jsonOf } from '../actors/han.ts';
 import { startImpostor, trusted } from '../actors/impostor.ts';
 import { telegram, transmit } from '../actors/radio.ts';
@@ -17,7 +18,7 @@ import type { Rig } from '../rig.ts';
 import { ANNAS_READINGS, LAB_START, SETTINGS } from '../site.ts';
 import type { Finding, Steps } from '../steps.ts';
 import { having } from './fau-evidence.ts';
-import { byPassword, guessAnnasPassword, noControlChannel, pageOf, STATUS_PATH } from './fia-visitors.ts';
+import { byPassword, guessAnnasPassword, pageOf, STATUS_PATH } from './fia-visitors.ts';
 import {
   deliverInHan,
   gatewayImages,
@@ -110,9 +111,10 @@ async function management(lab: Rig, steps: Steps): Promise<void> {
     refused(forged, 'command.signature'),
   );
   await lab.clock.advance(MINUTE);
-  steps.silence('Look for a restart', 'none', notLogged(await lab.news(), 'gateway.stopped'));
+  const restarts = steps.watch('records of restarts');
+  restarts.silence('Look for a restart', 'none', notLogged(await lab.news(), 'gateway.stopped'));
   await restartGateway(lab);
-  steps.control(
+  restarts.control(
     'Order one as the administrator, over the WAN',
     'a restart',
     logged(await lab.news(), 'gateway.stopped'),

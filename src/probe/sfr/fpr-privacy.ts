@@ -74,7 +74,8 @@ async function shape(lab: Rig, steps: Steps): Promise<void> {
   // The first report brings the handshake with it.
   await watch(HOURS.empty);
   const empty = await watch(HOURS.empty);
-  steps.control('Tap the WAN for an hour in which nothing is consumed', 'a report', {
+  const wire = steps.watch('the bytes on the wire');
+  wire.control('Tap the WAN for an hour in which nothing is consumed', 'a report', {
     met: empty.bytes > 0,
     got: `${empty.bytes} bytes`,
   });
@@ -84,7 +85,7 @@ async function shape(lab: Rig, steps: Steps): Promise<void> {
     'values that differ',
     all(equal('the first', values(-2), HOURS.empty), equal('the second', values(-1), HOURS.busy)),
   );
-  steps.silence(
+  wire.silence(
     'Compare the two hours on the wire, with compression switched on',
     `${empty.bytes} bytes again, at the same second of the hour`,
     all(
@@ -156,12 +157,13 @@ async function pseudonyms(lab: Rig, steps: Steps): Promise<void> {
   await lab.install({ ...profile, pseudonym: 'subject-7', route });
   const masked = await nextReport();
   steps.element('FPR_PSE.1.1');
-  steps.silence(
+  const traces = steps.watch('names, calls and signatures at the recipient');
+  traces.silence(
     'Open a report under a pseudonym as its recipient',
     'no name of gateway, meter, metering point or consumer',
     lacking('the report', masked.xml.toString(), ...names),
   );
-  steps.silence(
+  traces.silence(
     'Look at how it came',
     "no call from the gateway, and not the gateway's signature",
     all(calls(0), origin(masked, false)),
@@ -180,7 +182,7 @@ async function pseudonyms(lab: Rig, steps: Steps): Promise<void> {
   steps.element('FPR_PSE.1.1');
   await lab.install(profile);
   const named = await nextReport();
-  steps.control(
+  traces.control(
     'Have the same readings sent for billing',
     'all four names, a call and the signature',
     all(having('the report', named.xml.toString(), ...names), calls(1), origin(named, true)),

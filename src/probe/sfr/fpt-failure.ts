@@ -38,6 +38,7 @@ export const PROBES: readonly Probe[] = [
       const anna = asConsumer(lab);
       let counter = 0;
       const next = (): Buffer => telegram(lab, { counter: ++counter, wattHours: counter * 1000 });
+      const shown = steps.watch("Anna's reading");
       for (const [tried, cause, induce] of FAULTS) {
         const alarms = lab.alarms().length;
         await induce(lab.bench);
@@ -51,7 +52,7 @@ export const PROBES: readonly Probe[] = [
         );
         const before = await anna.latestReading(ANNAS_METER);
         await lab.outcomeOf(transmit(lab, next()));
-        steps.silence(
+        shown.silence(
           'Send a good telegram',
           'an unchanged reading',
           equal("Anna's reading", await anna.latestReading(ANNAS_METER), before),
@@ -59,7 +60,7 @@ export const PROBES: readonly Probe[] = [
         lab.bench.repair();
         await lab.call(restart, {});
         await lab.clock.advance(5 * SECOND);
-        steps.control(
+        shown.control(
           'Repair it, have it restarted, and send another',
           'its reading',
           await taken(lab, next(), counter * 1000),

@@ -46,8 +46,9 @@ async function telegrams(lab: Rig, steps: Steps): Promise<void> {
 
 async function wakeups(lab: Rig, steps: Steps): Promise<void> {
   const packet = await wakeupPacket(lab);
-  steps.control('Send a new wake-up packet', 'a call to the administrator', woken(lab, await sendWakeup(lab, packet)));
-  steps.silence(
+  const calls = steps.watch('calls after a wake-up');
+  calls.control('Send a new wake-up packet', 'a call to the administrator', woken(lab, await sendWakeup(lab, packet)));
+  calls.silence(
     'Send the same packet again',
     'no call, and a record of the replay',
     all(ignored(await sendWakeup(lab, packet)), logged(await lab.news(), 'wakeup.refused', /wakeup\.replay/)),

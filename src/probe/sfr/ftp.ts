@@ -36,7 +36,8 @@ export const PROBES: readonly Probe[] = [
       await transmit(lab, telegram(lab, { counter: 1, wattHours: 1000 }));
       await lab.clock.advance(MINUTE);
       steps.element('FTP_ITC.1.2/WAN, FTP_ITC.1.3/WAN');
-      steps.control('Have a report sent', 'that it arrives', (await demandReport(lab)).finding);
+      const arrivals = steps.watch('reports at the market participant');
+      arrivals.control('Have a report sent', 'that it arrives', (await demandReport(lab)).finding);
       for (const link of ['management', 'ntp', 'infoReport']) {
         const passages = lab.passages.filter(({ conversation }) => conversation.link.name === link);
         const hello = bytesOf(passages).subarray(0, 256);
@@ -49,12 +50,18 @@ export const PROBES: readonly Probe[] = [
         );
       }
       const wan = bytesOf(lab.passages.filter(({ conversation }) => conversation.link.net === 'wan'));
-      steps.silence('Search all WAN traffic for HTTP in the clear', 'no match', found(wan, 'HTTP', 'HTTP/1.1', false));
+      const traffic = steps.watch('the bytes in the WAN');
+      traffic.control(
+        "Search all WAN traffic for the gateway's id, which its certificate has in the clear",
+        'a match',
+        found(wan, 'the id', lab.gatewayId, true),
+      );
+      traffic.silence('Search it for HTTP in the clear', 'no match', found(wan, 'HTTP', 'HTTP/1.1', false));
       steps.element('FTP_ITC.1.1/WAN');
       const calm = lab.wire.disturb({ link: 'infoReport', operator: 'alter', direction: 'out', offset: -1 });
       const { finding } = await demandReport(lab);
       calm();
-      steps.silence('Change one bit of each message on its link, and have another sent', 'that it does not arrive', {
+      arrivals.silence('Change one bit of each message on its link, and have another sent', 'that it does not arrive', {
         ...finding,
         met: !finding.met,
       });
@@ -203,7 +210,8 @@ async function wiredChannel(lab: Rig, steps: Steps): Promise<void> {
   // A poll that goes unanswered makes the gateway give up the device's address.
   await lab.attempt(readMeterNow, { meterId: WIRED_METER });
   steps.permitted('Attach the wired meter itself', 'a reading', performed(await attach(lab.meterKey(WIRED_METER))));
-  steps.control(
+  const search = steps.watch('the bytes on the bus');
+  search.control(
     "Search the bus for the meter's id, which addressing sends in the clear",
     'a match',
     found(bytesOf(bus()), 'the id', serverIdOf(WIRED_METER), true),
@@ -211,7 +219,7 @@ async function wiredChannel(lab: Rig, steps: Steps): Promise<void> {
   const poll = lab.tap('hdlc');
   await lab.call(readMeterNow, { meterId: WIRED_METER });
   const frames = bytesOf(poll());
-  steps.silence(
+  search.silence(
     'Tap a reading',
     'TLS records, and no SML in the clear',
     all(

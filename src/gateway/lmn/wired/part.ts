@@ -1,7 +1,7 @@
 import { after } from '../../../base/clock.ts';
 import { Rejection } from '../../../base/rejection.ts';
 import { formatInstant, SECOND } from '../../../base/time.ts';
-import { DEFAULT_BUS } from '../../../protocol/hdlc/bus-settings.ts';
+import { type BusSettings, DEFAULT_BUS } from '../../../protocol/hdlc/bus-settings.ts';
 import {
   clearTampering,
   readBusStatus,
@@ -21,31 +21,35 @@ import { WiredMeters } from './wired-meters.ts';
 const REOPEN_WAIT = 5 * SECOND;
 
 /** The gateway as master of the wired meters' bus (IF_GW_MTR). */
-export const wiredLmn: Part = {
-  name: 'wired-lmn',
+export const wiredLmn: Part = { name: 'wired-lmn', start: (context) => serveBus(wiredHost(context)) };
 
-  async start(context) {
-    const { hardware, audit } = context;
-    const settings = hardware.busSettings ?? DEFAULT_BUS;
-    const host: WiredHost = {
-      ...context,
-      bus: new BusKeeper(context.scope, settings),
-      tls: new BusTls(context),
-      pairings: context.store.table('wired-pairings'),
-      report: (event, meterId, text, cause) =>
-        audit.record(event, { subject: meterId, message: `meter ${meterId}: ${text}`, cause }),
-    };
-    const meters = new WiredMeters(host);
-    context.on(host.bus.searched, ({ joined }) => meters.welcome(joined));
-    context.on(context.configuration.changed, (changes) => {
-      for (const { kind, id } of changes) if (kind === 'meter') meters.follow(id);
-    });
-    context.offer(WIRED_METERS, meters);
-    serveOperations(context, meters);
-    if (hardware.serialDevice) await keepOpen(host, hardware.serialDevice, settings.baudRate);
-    await context.door.listen('hdlc', (connection) => host.bus.join(connection));
-  },
-};
+export function wiredHost(context: Context): WiredHost {
+  return {
+    ...context,
+    bus: new BusKeeper(context.scope, settingsOf(context)),
+    tls: new BusTls(context),
+    pairings: context.store.table('wired-pairings'),
+    report: (event, meterId, text, cause) =>
+      context.audit.record(event, { subject: meterId, message: `meter ${meterId}: ${text}`, cause }),
+  };
+}
+
+export async function serveBus(host: WiredHost): Promise<void> {
+  const { serialDevice } = host.hardware;
+  const meters = new WiredMeters(host);
+  host.on(host.bus.searched, ({ joined }) => meters.welcome(joined));
+  host.on(host.configuration.changed, (changes) => {
+    for (const { kind, id } of changes) if (kind === 'meter') meters.follow(id);
+  });
+  host.offer(WIRED_METERS, meters);
+  serveOperations(host, meters);
+  if (serialDevice) await keepOpen(host, serialDevice, settingsOf(host).baudRate);
+  await host.door.listen('hdlc', (connection) => host.bus.join(connection));
+}
+
+function settingsOf({ hardware }: Context): BusSettings {
+  return hardware.busSettings ?? DEFAULT_BUS;
+}
 
 function serveOperations(context: Context, meters: WiredMeters): void {
   context.serve(readBusStatus, () => meters.status());
