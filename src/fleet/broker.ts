@@ -28,7 +28,7 @@ export function withoutLogin(url: string): string {
 
 /** It has no accounts, so it listens on loopback only. */
 export async function hostBroker(port: number): Promise<{ readonly url: string; close(): Promise<void> }> {
-  const broker = await embeddedBroker();
+  const broker = embeddedBroker();
   try {
     const link = { net: 'wan', name: 'the broker' } as const;
     const listener = await socketNetwork().listen(link, { host: LOOPBACK, port }, async (connection) => {

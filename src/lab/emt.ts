@@ -67,7 +67,7 @@ async function assemble(
   );
 
   let trust = new TrustStore(directory.trust);
-  const broker = own(outside ? outsideBroker(network, outside) : await embeddedBroker());
+  const broker = own(outside ? outsideBroker(network, outside) : embeddedBroker());
   own(
     await startClsEndpoint({
       ...party,

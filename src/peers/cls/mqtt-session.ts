@@ -1,5 +1,4 @@
 import type { Duplex } from 'node:stream';
-import { MqttClient } from 'mqtt';
 import { type Clock, systemClock, within } from '../../base/clock.ts';
 import { causeOf, Rejection } from '../../base/rejection.ts';
 import { DAY, SECOND } from '../../base/time.ts';
@@ -32,6 +31,8 @@ export async function openSession(
 ): Promise<MqttSession> {
   const closed = new Promise<void>((resolve) => (stream.destroyed ? resolve() : stream.once('close', resolve)));
   stream.allowHalfOpen = false;
+  // Loading it would be a fifth of a lab's start, and many labs never send an order.
+  const { MqttClient } = await clock.hold(import('mqtt'));
   const settings = { clientId, keepalive: 0, reconnectPeriod: 0, connectTimeout: DAY, writeCache: false };
   const client = new MqttClient(() => stream, settings);
   let failure = 'the connection closed';

@@ -1,7 +1,8 @@
 import { Duplex, PassThrough } from 'node:stream';
-import { Aedes, type Client } from 'aedes';
+import type { Aedes, Client } from 'aedes';
 import type { Address } from '../../base/address.ts';
 import type { Network } from '../../base/network.ts';
+import { Rejection } from '../../base/rejection.ts';
 
 /** What stands behind the market participant's end of the CLS channels. */
 export interface Broker {
@@ -20,20 +21,30 @@ export function outsideBroker(network: Network, address: Address): Broker {
   };
 }
 
-/** An MQTT 3.1.1 broker in this process. It has no port: only the channels and the head-end reach it. */
-export async function embeddedBroker(): Promise<Broker> {
-  const aedes = await Aedes.createBroker({ maxClientsIdLength: 128 });
+/** An MQTT 3.1.1 broker in this process, started by its first client. It has no port: only the channels and the head-end reach it. */
+export function embeddedBroker(): Broker {
   const clients = new Map<string, Client>();
-  aedes.on('client', (client) => clients.set(client.id, client));
-  aedes.on('clientDisconnect', (client) => clients.get(client.id) === client && clients.delete(client.id));
+  let started: Promise<Aedes> | undefined;
+  let closed = false;
+  const start = async (): Promise<Aedes> => {
+    const aedes = await (await import('aedes')).Aedes.createBroker({ maxClientsIdLength: 128 });
+    aedes.on('client', (client) => clients.set(client.id, client));
+    return aedes.on('clientDisconnect', (client) => clients.get(client.id) === client && clients.delete(client.id));
+  };
   return {
     serves: (clientId) => clients.has(clientId),
     async connect() {
+      if (closed) throw new Rejection('mqtt.failed', 'the broker has been closed');
+      started ??= start();
       const [near, far] = streamPair();
-      aedes.handle(far);
+      (await started).handle(far);
       return near;
     },
-    close: () => new Promise((resolve) => aedes.close(() => resolve())),
+    async close() {
+      closed = true;
+      const aedes = await started;
+      await new Promise<void>((resolve) => (aedes ? aedes.close(resolve) : resolve()));
+    },
   };
 }
 

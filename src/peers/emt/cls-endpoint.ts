@@ -33,7 +33,7 @@ export function startClsEndpoint(options: ClsEndpointOptions): Promise<Listener>
     connection.once('close', () => open--);
     if (++open > MOST_CHANNELS) throw new Rejection('emt.busy', `${MOST_CHANNELS} channels are open`);
     const { socket } = await acceptTls(connection, { context, clock, judge });
-    await relay(socket, await broker.connect());
+    await relay(socket, await clock.hold(broker.connect()));
   }
 
   return network.listen({ net: 'wan', name: 'clsWan', halfOpen: true }, options.address, (connection) => {

@@ -133,7 +133,7 @@ export class HeadEnd {
     };
     // A broker throws out a client whose id another takes, so each order has its own.
     const clientId = `head-end-${digestOf(message).slice(0, 14)}`;
-    const session = await openSession(await broker.connect(), {
+    const session = await openSession(await clock.hold(broker.connect()), {
       clock,
       clientId,
       topic: acknowledgementTopic(box),
