@@ -4,7 +4,7 @@ import { type Attempt, startAttempt } from '../training/attempt.ts';
 import { findExercise, readExercises } from '../training/catalogue.ts';
 import type { Exercise } from '../training/exercise.ts';
 import { Progress } from '../training/progress.ts';
-import type { Briefing, Verdict } from './browser/contract.ts';
+import type { Briefing, Verdict } from './browser/contract/training.ts';
 import { Workplace } from './workplace.ts';
 
 interface Sitting {

@@ -8,7 +8,7 @@ import { inboxDirectory } from '../peers/emt/inbox.ts';
 import { summaryOf } from '../peers/emt/summary.ts';
 import { decodeReport } from '../protocol/report/decode.ts';
 import type { Report } from '../protocol/report/report.ts';
-import type { ReportView, SeriesName } from './browser/contract.ts';
+import type { ReportView, SeriesName } from './browser/contract/market.ts';
 
 const KEPT_REPORTS = 100;
 const KEPT_SERIES = 100;

@@ -1,4 +1,5 @@
-import type { Answer, Calls, Refusal } from './contract.ts';
+import type { Answer, Calls } from './contract/calls.ts';
+import type { Refusal } from './contract/common.ts';
 import { t } from './language.ts';
 
 /** Which lab a call is about. */

@@ -1,4 +1,4 @@
-import type { Snapshot, Speed } from './contract.ts';
+import type { Snapshot, Speed } from './contract/site.ts';
 import type { Desk } from './desk.ts';
 import { type Child, drawing, h, setText } from './dom.ts';
 import { dateOf, momentOf, t, timeOf } from './language.ts';

@@ -1,5 +1,5 @@
 import type { Call, Place } from './api.ts';
-import type { Snapshot } from './contract.ts';
+import type { Snapshot } from './contract/site.ts';
 import type { Child } from './dom.ts';
 
 /** What a screen works with, for as long as it is on show. */

@@ -1,5 +1,5 @@
 import { refusalOf } from './api.ts';
-import type { Changes } from './contract.ts';
+import type { Changes } from './contract/admin.ts';
 import { commandLine, type Desk } from './desk.ts';
 import { type Child, drawing, fill, h } from './dom.ts';
 import { t } from './language.ts';

@@ -1,4 +1,4 @@
-import type { Wording } from './contract.ts';
+import type { Wording } from './contract/common.ts';
 
 const SETTING = 'smgw.language';
 

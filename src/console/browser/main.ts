@@ -1,5 +1,5 @@
 import { clockBar } from './clock-bar.ts';
-import type { Refusal } from './contract.ts';
+import type { Refusal } from './contract/common.ts';
 import { type Child, drawing, fill, giveFocus, h } from './dom.ts';
 import { LANGUAGE, switchLanguage, t } from './language.ts';
 import { DESKS, HOME, linkTo } from './navigation.ts';

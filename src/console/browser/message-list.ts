@@ -1,4 +1,4 @@
-import type { MessageSummary } from './contract.ts';
+import type { MessageSummary } from './contract/messages.ts';
 import { h, listing } from './dom.ts';
 import { dayOf, t, timeOf } from './language.ts';
 import { titleOf, wayOf } from './names.ts';

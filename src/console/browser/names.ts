@@ -1,4 +1,5 @@
-import type { BenchView, MessageSummary, Viewer } from './contract.ts';
+import type { BenchView } from './contract/bench.ts';
+import type { MessageSummary, Viewer } from './contract/messages.ts';
 import { t } from './language.ts';
 import type { Tone } from './widgets.ts';
 

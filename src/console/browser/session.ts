@@ -1,5 +1,6 @@
 import { caller, type Place, refusalOf } from './api.ts';
-import type { Refusal, Snapshot } from './contract.ts';
+import type { Refusal } from './contract/common.ts';
+import type { Snapshot } from './contract/site.ts';
 import type { Desk } from './desk.ts';
 import type { Child } from './dom.ts';
 

@@ -1,5 +1,5 @@
 import { refusalOf } from './api.ts';
-import type { LogLine, Refusal } from './contract.ts';
+import type { LogLine, Refusal } from './contract/common.ts';
 import { type Child, fill, h, refill } from './dom.ts';
 import { momentOf, t } from './language.ts';
 
@@ -86,7 +86,7 @@ export function logTable(records: readonly LogLine[], none: string): HTMLElement
       [t('No.', 'Nr.'), ({ record_number }) => String(record_number)],
       [t('Time', 'Zeit'), ({ datetime }) => h('time', {}, momentOf(datetime))],
       [t('Event', 'Ereignis'), (record) => badge(record.event_type, tone(record))],
-      [t('Message', 'Meldung'), ({ message }) => h('span', { class: 'long', lang: 'en' }, message)],
+      [t('Message', 'Meldung (englisch)'), ({ message }) => h('span', { class: 'long', lang: 'en' }, message)],
     ],
     none,
   );

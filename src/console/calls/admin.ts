@@ -16,7 +16,7 @@ import { clearTampering, readBusStatus, readMeterNow, renewPairing } from '../..
 import { deviceId } from '../../protocol/profiles/fields.ts';
 import { meterProfile } from '../../protocol/profiles/meter.ts';
 import { PROFILE_KINDS, profile } from '../../protocol/profiles/profile.ts';
-import type { AdminCalls } from '../browser/contract.ts';
+import type { AdminCalls } from '../browser/contract/admin.ts';
 import { certificatesOf } from './certificates.ts';
 import { logFilter, searchLog } from './log-search.ts';
 import { asking, type Routes, route } from './route.ts';

@@ -7,7 +7,7 @@ import { checkAgainst } from '../../lab/schema-errors.ts';
 import { disturbanceSchema } from '../../lab/wire/disturbance.ts';
 import { faultSchema, meterSchema } from '../../peers/meters/settings.ts';
 import { deviceId } from '../../protocol/profiles/fields.ts';
-import type { BenchCalls } from '../browser/contract.ts';
+import type { BenchCalls } from '../browser/contract/bench.ts';
 import { type Routes, route } from './route.ts';
 import { meterView } from './site.ts';
 

@@ -3,7 +3,7 @@ import type { Lab } from '../../lab/lab.ts';
 import { readProfiles } from '../../peers/admin/meter-profiles.ts';
 import { readCertificate } from '../../pki/certificate.ts';
 import { listCertificates } from '../../protocol/management/keys.ts';
-import type { CertificateView } from '../browser/contract.ts';
+import type { CertificateView } from '../browser/contract/admin.ts';
 
 const HOLDERS = ['administrator', 'emt', 'technician', 'cls', 'consumer'] as const;
 

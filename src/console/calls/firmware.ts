@@ -10,7 +10,7 @@ import type { InventoryEntry } from '../../peers/admin/firmware/inventory.ts';
 import { MAX_IMAGE_BYTES } from '../../protocol/firmware/image.ts';
 import { TEST_IMAGES, type TestImageName, testImages } from '../../protocol/firmware/test-images.ts';
 import { deviceId } from '../../protocol/profiles/fields.ts';
-import type { FirmwareCalls } from '../browser/contract.ts';
+import type { FirmwareCalls } from '../browser/contract/devices.ts';
 import type { Workplace } from '../workplace.ts';
 import { byNumber, type Routes, route } from './route.ts';
 

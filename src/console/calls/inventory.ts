@@ -2,7 +2,7 @@ import { labelOf } from '../../lab/commissioning/factory.ts';
 import { siteEquipment } from '../../lab/firmware/parties.ts';
 import type { Standing } from '../../peers/admin/commissioning/standing.ts';
 import { anyStep, type Step } from '../../peers/admin/commissioning/steps.ts';
-import type { DeviceView, InventoryCalls } from '../browser/contract.ts';
+import type { DeviceView, InventoryCalls } from '../browser/contract/devices.ts';
 import { type Routes, route } from './route.ts';
 
 const ROWS_SHOWN = 500;

@@ -3,7 +3,7 @@ import { formatInstant, parseDuration } from '../../base/time.ts';
 import type { Lab } from '../../lab/lab.ts';
 import { LONGEST_LOG_PAGE, type LogEntry, READ_LOG } from '../../protocol/management/logs.ts';
 import { duration } from '../../protocol/profiles/fields.ts';
-import type { AdminCalls } from '../browser/contract.ts';
+import type { AdminCalls } from '../browser/contract/admin.ts';
 
 const RECORDS_SHOWN = 300;
 const LEVELS = ['info', 'warning', 'error', 'fatal'] as const;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { summaryOf } from '../../peers/emt/summary.ts';
 import { order } from '../../protocol/control/messages.ts';
 import { sendOnDemand } from '../../protocol/management/tariff.ts';
-import type { MarketCalls } from '../browser/contract.ts';
+import type { MarketCalls } from '../browser/contract/market.ts';
 import { type Routes, route } from './route.ts';
 
 export const MARKET_ROUTES: Routes<MarketCalls> = {

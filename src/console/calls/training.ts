@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { TrainingCalls } from '../browser/contract.ts';
+import type { TrainingCalls } from '../browser/contract/training.ts';
 import type { Classroom } from '../classroom.ts';
 import { type Routes, route } from './route.ts';
 

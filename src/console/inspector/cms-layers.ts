@@ -2,7 +2,7 @@ import { createPrivateKey } from 'node:crypto';
 import type { LabDirectory } from '../../lab/directory.ts';
 import { type CmsLayer, explainCms } from '../../protocol/cms/explain.ts';
 import { readParty } from '../../protocol/cms/party.ts';
-import type { Field, Layer } from '../browser/contract.ts';
+import type { Field, Layer } from '../browser/contract/messages.ts';
 
 const LONGEST_TEXT = 20_000;
 

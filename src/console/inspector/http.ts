@@ -1,4 +1,4 @@
-import type { Direction, Field } from '../browser/contract.ts';
+import type { Direction, Field } from '../browser/contract/messages.ts';
 import type { Message } from '../tap/message.ts';
 import { RECORD } from '../tap/tls-records.ts';
 

@@ -5,7 +5,7 @@ import { attempt, Rejection } from '../../base/rejection.ts';
 import type { Lab } from '../../lab/lab.ts';
 import { decodeNtp, fromNtpTimestamp, NTP_MODE } from '../../protocol/ntp/packet.ts';
 import { explainWakeup } from '../../protocol/wakeup/explain.ts';
-import type { Direction, Layer } from '../browser/contract.ts';
+import type { Direction, Layer } from '../browser/contract/messages.ts';
 import { bytesOf, type Message } from '../tap/message.ts';
 import { cmsLayers, fieldsOf, readable } from './cms-layers.ts';
 import { opposite, plaintext, readHttp } from './http.ts';

@@ -12,7 +12,7 @@ import { type Decoded, TelegramDecoder } from '../../protocol/wmbus/decoder.ts';
 import { describeValue } from '../../protocol/wmbus/records.ts';
 import { meterValues } from '../../protocol/wmbus/registers.ts';
 import { MasterKey } from '../../protocol/wmbus/security.ts';
-import type { Field, Inspection, Layer } from '../browser/contract.ts';
+import type { Field, Inspection, Layer } from '../browser/contract/messages.ts';
 import { bytesOf, type Message } from '../tap/message.ts';
 
 export type Opened = Pick<Inspection, 'layers' | 'command'>;

@@ -1,6 +1,6 @@
 import { printable } from '../../base/text.ts';
 import { scanFrames } from '../../protocol/hdlc/frame-reader.ts';
-import type { MessageSummary } from '../browser/contract.ts';
+import type { MessageSummary } from '../browser/contract/messages.ts';
 import { bytesOf, type Message } from '../tap/message.ts';
 import { RECORD } from '../tap/tls-records.ts';
 import { opposite, plaintext, readHttp } from './http.ts';

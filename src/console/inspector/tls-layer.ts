@@ -1,4 +1,4 @@
-import type { Field, Layer } from '../browser/contract.ts';
+import type { Field, Layer } from '../browser/contract/messages.ts';
 import type { Message } from '../tap/message.ts';
 import { type Piece, RECORD, RECORD_HEADER } from '../tap/tls-records.ts';
 

@@ -1,5 +1,5 @@
 import { floorTo, SECOND } from '../../base/time.ts';
-import type { LogLine } from '../browser/contract.ts';
+import type { LogLine } from '../browser/contract/common.ts';
 import type { Message } from './message.ts';
 
 // A log record names no message, so the two are matched by time, kind of event and subject.

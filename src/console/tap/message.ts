@@ -1,5 +1,6 @@
 import type { Link } from '../../base/network.ts';
-import type { Direction, LogLine, MessageSummary } from '../browser/contract.ts';
+import type { LogLine } from '../browser/contract/common.ts';
+import type { Direction, MessageSummary } from '../browser/contract/messages.ts';
 import type { Piece, TlsConversation } from './tls-records.ts';
 
 /** A telegram, a datagram, a handshake, a request with its answer, or one burst on the bus. */

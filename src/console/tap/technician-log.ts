@@ -6,7 +6,7 @@ import type { Conversation } from '../../lab/wire/wire.ts';
 import { connectTls, tlsContext } from '../../pki/tls.ts';
 import { requirePinned } from '../../pki/validation.ts';
 import { LONGEST_LOG_PAGE, readSystemLog } from '../../protocol/management/logs.ts';
-import type { LogLine } from '../browser/contract.ts';
+import type { LogLine } from '../browser/contract/common.ts';
 
 const KEPT_RECORDS = 3000;
 const PAGES_AT_ONCE = 4;

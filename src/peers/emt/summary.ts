@@ -3,30 +3,9 @@ import { printable } from '../../base/text.ts';
 import { formatInstant } from '../../base/time.ts';
 import { unitSymbol } from '../../base/units.ts';
 import type { Report } from '../../protocol/report/report.ts';
+import type { LatestValue, ReportSummary } from './report-summary.ts';
 
 const VALUES_IN_A_LINE = 3;
-
-export interface LatestValue {
-  readonly owner: string;
-  readonly obis: string;
-  /** Exact decimal text. */
-  readonly value: string;
-  readonly unit: string;
-  readonly time: string;
-  readonly status: string;
-}
-
-/** A report as plain JSON, with the last entry of each channel. */
-export interface ReportSummary {
-  readonly id: string;
-  readonly sender: string;
-  readonly profile: string;
-  readonly taf: number;
-  readonly from: string;
-  readonly to: string;
-  readonly values: number;
-  readonly latest: readonly LatestValue[];
-}
 
 export function summaryOf({ id, sender, profileId, taf, period, channels }: Report): ReportSummary {
   const latest = channels.flatMap(({ owner, obis, unit, scaler, entries }) =>

@@ -1,4 +1,4 @@
-import type { CertificateView } from '../contract.ts';
+import type { CertificateView } from '../contract/admin.ts';
 import { commandLine, type Desk } from '../desk.ts';
 import { type Child, h } from '../dom.ts';
 import { actionForm, tickField } from '../forms.ts';

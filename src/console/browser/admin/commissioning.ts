@@ -1,5 +1,5 @@
 import { Refused } from '../api.ts';
-import type { InventoryCalls } from '../contract.ts';
+import type { InventoryCalls } from '../contract/devices.ts';
 import type { Desk } from '../desk.ts';
 import type { Child } from '../dom.ts';
 import { actionButton, actionForm, branching, choiceField, flags, textField } from '../forms.ts';

@@ -1,5 +1,5 @@
 import { refusalOf } from '../api.ts';
-import type { Refusal } from '../contract.ts';
+import type { Refusal } from '../contract/common.ts';
 import type { Desk } from '../desk.ts';
 import { fill, h } from '../dom.ts';
 import { t } from '../language.ts';

@@ -1,4 +1,4 @@
-import type { CampaignView, ImageChoice } from '../contract.ts';
+import type { CampaignView, ImageChoice } from '../contract/devices.ts';
 import { commandLine, type Desk } from '../desk.ts';
 import { type Child, drawing, h } from '../dom.ts';
 import { actionButton, actionForm, type Choices, choiceField, type Entered, field, tickField } from '../forms.ts';

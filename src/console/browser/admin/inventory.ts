@@ -1,4 +1,4 @@
-import type { InventoryCalls } from '../contract.ts';
+import type { InventoryCalls } from '../contract/devices.ts';
 import { commandLine, type Desk } from '../desk.ts';
 import { type Child, drawing, h } from '../dom.ts';
 import { actionForm, textField } from '../forms.ts';

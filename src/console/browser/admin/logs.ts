@@ -64,7 +64,7 @@ export function logsTab(desk: Desk): Child {
   });
   const about = t(
     'The system log tells what the gateway did and refused. The calibration log keeps whatever bears on billing, for the gateway’s whole life.',
-    'Das System-Log zeigt, was das Gateway getan und abgewiesen hat. Das Eich-Log bewahrt alles Abrechnungsrelevante für die ganze Lebensdauer.',
+    'Das System-Log zeigt, was das Gateway getan und abgewiesen hat. Das Eich-Log bewahrt alles Abrechnungsrelevante für die ganze Lebensdauer. Beide führt das Gateway auf Englisch; deutsche Einträge hat nur das Letztverbraucher-Log im Portal.',
   );
   return card('Logs', note(about), form, records.element);
 }
@@ -90,7 +90,7 @@ export function alarmsTab(desk: Desk): Child {
   });
   const about = t(
     'The gateway reports serious events unasked, and keeps trying until the administrator has them. Newest first.',
-    'Das Gateway meldet ernste Ereignisse von selbst und versucht es, bis der Administrator sie hat. Neueste zuerst.',
+    'Das Gateway meldet ernste Ereignisse von selbst und versucht es, bis der Administrator sie hat. Neueste zuerst, auf Englisch wie im System-Log.',
   );
   return card(
     t('Alarms', 'Alarme'),

@@ -1,4 +1,4 @@
-import type { FirmwareCalls } from '../contract.ts';
+import type { FirmwareCalls } from '../contract/devices.ts';
 import { commandLine, type Desk } from '../desk.ts';
 import { type Child, drawing, h } from '../dom.ts';
 import { actionButton } from '../forms.ts';

@@ -1,5 +1,5 @@
 import { refusalOf } from '../api.ts';
-import type { ProfileName } from '../contract.ts';
+import type { ProfileName } from '../contract/admin.ts';
 import type { Desk } from '../desk.ts';
 import { type Child, h } from '../dom.ts';
 import { actionButton, actionForm, changesText, field } from '../forms.ts';

@@ -1,4 +1,4 @@
-import type { BenchView } from '../contract.ts';
+import type { BenchView } from '../contract/bench.ts';
 import type { Desk } from '../desk.ts';
 import { type Child, drawing, h } from '../dom.ts';
 import { type Action, actionButton, actionForm, choiceField, textField } from '../forms.ts';

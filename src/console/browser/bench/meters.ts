@@ -1,4 +1,4 @@
-import type { BenchCalls } from '../contract.ts';
+import type { BenchCalls } from '../contract/bench.ts';
 import type { Desk } from '../desk.ts';
 import { type Child, drawing, h } from '../dom.ts';
 import { actionButton, actionForm, choiceField, field, textField } from '../forms.ts';

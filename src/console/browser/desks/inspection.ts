@@ -1,4 +1,4 @@
-import type { Field, Inspection, Layer, LayerKind } from '../contract.ts';
+import type { Field, Inspection, Layer, LayerKind } from '../contract/messages.ts';
 import { commandLine, type Desk } from '../desk.ts';
 import { type Child, h } from '../dom.ts';
 import { momentOf, t } from '../language.ts';

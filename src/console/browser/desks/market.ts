@@ -1,4 +1,4 @@
-import type { ReportView, SeriesName } from '../contract.ts';
+import type { ReportView, SeriesName } from '../contract/market.ts';
 import { commandLine, type Desk } from '../desk.ts';
 import { type Child, drawing, h } from '../dom.ts';
 import { actionButton, actionForm, choiceField, field, textField, tickField } from '../forms.ts';

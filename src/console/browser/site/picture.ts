@@ -1,4 +1,5 @@
-import type { MessageSummary, Net, Snapshot } from '../contract.ts';
+import type { MessageSummary, Net } from '../contract/messages.ts';
+import type { Snapshot } from '../contract/site.ts';
 import { type Child, setText, svg } from '../dom.ts';
 import { t, timeOf } from '../language.ts';
 import { LIGHTS, MEDIA, named, PARTIES, STATES } from '../names.ts';

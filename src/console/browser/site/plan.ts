@@ -1,4 +1,5 @@
-import type { Net, Snapshot } from '../contract.ts';
+import type { Net } from '../contract/messages.ts';
+import type { Snapshot } from '../contract/site.ts';
 
 // Where everything stands in the picture: side by side on a wide screen, and stacked on a narrow one.
 

@@ -1,4 +1,4 @@
-import type { Notice, Snapshot } from '../contract.ts';
+import type { Notice, Snapshot } from '../contract/site.ts';
 import type { Desk } from '../desk.ts';
 import { type Child, drawing, fill, h } from '../dom.ts';
 import { actionButton } from '../forms.ts';

@@ -1,4 +1,4 @@
-import type { ExerciseCard } from '../contract.ts';
+import type { ExerciseCard } from '../contract/training.ts';
 import type { Desk } from '../desk.ts';
 import { type Child, h } from '../dom.ts';
 import { actionButton } from '../forms.ts';

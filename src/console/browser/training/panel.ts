@@ -1,5 +1,5 @@
 import { refusalOf } from '../api.ts';
-import type { Briefing, SolutionStep, Verdict } from '../contract.ts';
+import type { Briefing, SolutionStep, Verdict } from '../contract/training.ts';
 import type { Desk } from '../desk.ts';
 import { type Child, fill, giveFocus, h } from '../dom.ts';
 import { t, worded } from '../language.ts';
