@@ -7,6 +7,7 @@ import { seal } from '../../protocol/cms/message.ts';
 import { readParty } from '../../protocol/cms/party.ts';
 import { encodeReport } from '../../protocol/report/encode.ts';
 import { REPORT_CONTENT_TYPE } from '../../protocol/report/report.ts';
+import { readTelegram } from '../../protocol/wmbus/telegram.ts';
 import { answered, asConsumer, type Reply } from '../actors/han.ts';
 import { flipped, telegram, transmit } from '../actors/radio.ts';
 import { all, equal, logged, showing } from '../findings.ts';
@@ -62,7 +63,9 @@ export async function falsifyTelegrams(lab: Rig, steps: Steps): Promise<void> {
   await through({ operator: 'alter', offset: -1 }, sent(2));
   const altered = all(await reads(1000n), logged(await lab.news(), 'wmbus.refused'));
   steps.forbidden('Flip a bit in the next one', 'a logged refusal', altered);
+  const low = telegram(lab, { counter: 49, wattHours: 1 });
   const forgeries = {
+    'with a wrong MAC': flipped(low, readTelegram(low).afl?.macOffset ?? 0),
     "under the neighbour's key": telegram(lab, { counter: 50, wattHours: 1, key: lab.meterKey(BENS_METER) }),
     'without encryption or MAC': telegram(lab, { counter: 51, wattHours: 1, mode: 0 }),
   };

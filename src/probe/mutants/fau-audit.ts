@@ -39,7 +39,7 @@ export const MUTANTS: readonly Mutant[] = [
   {
     name: 'overlooks-meter-replays',
     defect: "The analysis of the log has no rule for replays at the meters' interface.",
-    probes: ['FAU_SAA.1/SYS'],
+    probes: ['FAU_SAA.1/SYS', 'RTP.NEMA-20.1'],
     assembly: () =>
       misleadPart('violation-analysis', ({ audit, on }) => {
         const occurred = new Signal<{ event: AuditEvent; details: EventDetails }>();

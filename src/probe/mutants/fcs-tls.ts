@@ -19,7 +19,7 @@ export const MUTANTS: readonly Mutant[] = [
   {
     name: 'accepts-tls-1.1',
     defect: 'The HAN still speaks TLS 1.1, for the sake of an old display.',
-    probes: ['FCS_COP.1/TLS'],
+    probes: ['FCS_COP.1/TLS', 'RTP.NEMA-12.1', 'RTP.NEMA-13.1'],
     assembly: () =>
       tlsWith('han', { minVersion: 'TLSv1.1', ciphers: `${TLS_SUITES.join(':')}:ECDHE-ECDSA-AES128-SHA:@SECLEVEL=0` }),
   },

@@ -43,7 +43,7 @@ export const MUTANTS: readonly Mutant[] = [
   {
     name: 'manages-from-the-han',
     defect: "The HAN's web server also has the management routes.",
-    probes: ['FMT_MOF.1', 'FAU_SAR.1/CAL'],
+    probes: ['FMT_MOF.1', 'FAU_SAR.1/CAL', 'RTP.NEMA-19.1'],
     assembly: () =>
       misleadPart('han', ({ hardware, services }) => {
         const http = overriding(hardware.http, {

@@ -52,7 +52,7 @@ export const MUTANTS: readonly Mutant[] = [
   {
     name: 'skips-the-mac',
     defect: 'A telegram is taken if it decrypts, whatever its MAC.',
-    probes: ['FCS_COP.1/MTR', 'FDP_IFF.1/MTR'],
+    probes: ['FCS_COP.1/MTR', 'FDP_IFF.1/MTR', 'RTP.NEMA-18.1', 'MISUSE-7a'],
     assembly: () => lenientRadio(ignoringMac),
   },
   {

@@ -18,7 +18,7 @@ export const MUTANTS: readonly Mutant[] = [
   {
     name: 'drops-reports-on-packet-loss',
     defect: 'Reports are given up when a connection fails.',
-    probes: ['MISUSE-4'],
+    probes: ['MISUSE-4', 'MISUSE-3a'],
     assembly: () =>
       extraPart(({ on, audit, outbox }) =>
         on(audit.written, ({ event }) => {
@@ -42,7 +42,7 @@ export const MUTANTS: readonly Mutant[] = [
   {
     name: 'only-looks-for-a-signature',
     defect: 'A command must have a signature, which is not verified.',
-    probes: ['MISUSE-6', 'RTP.NEMA-10.2'],
+    probes: ['MISUSE-6', 'RTP.NEMA-10.2', 'RTP.NEMA-15.1', 'RTP.NEMA-16.1'],
     assembly: () =>
       misleadPart('management', ({ module }) => ({ module: overriding(module, { verify: async () => true }) })),
   },

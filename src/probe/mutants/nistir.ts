@@ -1,16 +1,29 @@
 import type { Entry } from '../../gateway/system/firmware/ledger.ts';
-import { alterAudit, alterTable, extraPart, type Mutant, misleadPart, overriding } from './mutant.ts';
+import { RUNNING_FIRMWARE } from '../../gateway/system/firmware/running.ts';
+import { type BootRecord, withTrialProven } from '../../gateway/system/firmware/slots.ts';
+import { FACTORY_VERSION } from '../../protocol/firmware/test-images.ts';
+import { alterAudit, alterTable, extraPart, type Mutant, misleadPart, overriding, type Swap } from './mutant.ts';
+
+function neverLogs(type: string): Swap {
+  return alterAudit((audit) => ({
+    record(event, details) {
+      if (event.type !== type) audit.record(event, details);
+    },
+  }));
+}
+
+function activatesWhen(state: Entry['state']): Swap {
+  return alterTable<Entry>('firmware/updates', (updates) => ({
+    put: (device, entry) => updates.put(device, entry.state === state ? { ...entry, state: 'activating' } : entry),
+  }));
+}
 
 export const MUTANTS: readonly Mutant[] = [
   {
     name: 'activates-on-arrival',
     defect: 'An image is activated as soon as it has been verified.',
-    probes: ['RTP.NEMA-9.2'],
-    assembly: () =>
-      alterTable<Entry>('firmware/updates', (updates) => ({
-        put: (device, entry) =>
-          updates.put(device, entry.state === 'ready' ? { ...entry, state: 'activating' } : entry),
-      })),
+    probes: ['RTP.NEMA-9.2', 'RTP.NEMA-22.2'],
+    assembly: () => activatesWhen('ready'),
   },
   {
     name: 'takes-expired-firmware-signer',
@@ -35,12 +48,7 @@ export const MUTANTS: readonly Mutant[] = [
     name: 'logs-no-upgrade-attempt',
     defect: 'Only the result of an upgrade is logged.',
     probes: ['RTP.NEMA-5.1'],
-    assembly: () =>
-      alterAudit((audit) => ({
-        record(event, details) {
-          if (event.type !== 'firmware.requested') audit.record(event, details);
-        },
-      })),
+    assembly: () => neverLogs('firmware.requested'),
   },
   {
     name: 'pauses-metering-for-download',
@@ -67,5 +75,73 @@ export const MUTANTS: readonly Mutant[] = [
           store.table('profiles').deleteRange({ from: 'evaluation/', to: 'evaluation/~' });
         }),
       ),
+  },
+  {
+    name: 'ignores-activation-time',
+    defect: 'An image that is to be activated later is activated at once.',
+    probes: ['RTP.NEMA-22.3'],
+    assembly: () => activatesWhen('scheduled'),
+  },
+  {
+    name: 'skips-firmware-signature',
+    defect: "An image is activated on its hashes and its signer's certificate, without verifying its signature.",
+    probes: ['FMT_MOF.1', 'RTP.NEMA-11.2'],
+    assembly: () =>
+      misleadPart('firmware-update', ({ module }) => ({ module: overriding(module, { verify: async () => true }) })),
+  },
+  {
+    name: 'never-falls-back',
+    defect: 'The earlier firmware is given up at the activation, before the new one has shown that it starts.',
+    probes: ['RTP.NEMA-2a.1', 'RTP.NEMA-2.2', 'RTP.NEMA-23.1'],
+    assembly: () =>
+      alterTable<BootRecord>('firmware', (records) => ({
+        put: (key, record) => records.put(key, key === 'boot' ? withTrialProven(record) : record),
+      })),
+  },
+  {
+    name: 'runs-on-damaged-firmware',
+    defect: 'The self-test finds damaged firmware, and the gateway works on.',
+    probes: ['RTP.NEMA-2c.1'],
+    assembly: () =>
+      misleadPart('self-test', ({ state }) => ({ state: overriding(state, { enterSecureState: () => {} }) })),
+  },
+  {
+    name: 'upgrade-skews-readings',
+    defect: "New firmware takes a wired meter's values one percent too high.",
+    probes: ['RTP.NEMA-6.1'],
+    assembly: () =>
+      misleadPart('wired-lmn', ({ services, meterRecords }) => ({
+        meterRecords: overriding(meterRecords, {
+          emit(record) {
+            const percent = services.get(RUNNING_FIRMWARE).version === FACTORY_VERSION ? 100n : 101n;
+            const values = record.values.map((value) => ({ ...value, raw: (value.raw * percent) / 100n }));
+            meterRecords.emit({ ...record, values });
+          },
+        }),
+      })),
+  },
+  {
+    name: 'logs-no-interruption',
+    defect: 'A transfer of firmware that breaks off is resumed without a record.',
+    probes: ['RTP.NEMA-3.2'],
+    assembly: () => neverLogs('firmware.interrupted'),
+  },
+  {
+    name: 'logs-no-failed-upgrade',
+    defect: 'An image that is refused leaves neither a record nor an alarm.',
+    probes: ['RTP.NEMA-4.2', 'RTP.NEMA-5.2'],
+    assembly: () => neverLogs('firmware.failed'),
+  },
+  {
+    name: 'logs-no-forged-command',
+    defect: 'A command that is not authentic is refused without a record.',
+    probes: ['RTP.NEMA-10.3', 'RTP.NEMA-21.1'],
+    assembly: () => neverLogs('command.unauthentic'),
+  },
+  {
+    name: 'logs-no-broken-channel',
+    defect: 'A TLS channel that fails leaves no record.',
+    probes: ['RTP.NEMA-21.2'],
+    assembly: () => neverLogs('channel.failed'),
   },
 ];

@@ -4,7 +4,7 @@ import { loadDeveloper } from '../../lab/firmware/developer.ts';
 import type { Command } from '../../protocol/cosem/command.ts';
 import { activateFirmware } from '../../protocol/management/firmware.ts';
 import { deliver, signedBy, unsigned } from '../actors/administrator.ts';
-import { all, logged, performed, refused } from '../findings.ts';
+import { all, logged, notLogged, performed, refused } from '../findings.ts';
 import type { Probe } from '../probe.ts';
 import type { Rig } from '../rig.ts';
 import type { Finding, Steps } from '../steps.ts';
@@ -22,6 +22,7 @@ const UNTRUSTED = [
   ['D1', 'signed under another anchor', 'firmware.signer-untrusted'],
   ['D2', 'whose signer has expired', 'firmware.signer-expired'],
   ['D3', 'whose signer is revoked', 'firmware.signer-revoked'],
+  ['forged', 'which is B under a false signature', 'firmware.signature'],
 ] as const;
 
 type Forgery = readonly [how: string, code: string, forge: (command: Command) => Command | Promise<Command>];
@@ -74,7 +75,8 @@ export const PROBES: readonly Probe[] = [
         for (const [image, flaw, code] of UNTRUSTED) {
           await device.install(image);
           const tried = `Send the ${device.kind} image ${image}, ${flaw}`;
-          steps.forbidden(tried, 'an alarm, and image A', await device.refused(image, code));
+          const found = all(await device.refused(image, code), notLogged(await lab.news(), 'firmware.activation'));
+          steps.forbidden(tried, 'an alarm, no activation, and image A', found);
         }
       }
     },

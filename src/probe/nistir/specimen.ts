@@ -1,10 +1,8 @@
 import { MINUTE, SECOND } from '../../base/time.ts';
-import { loadDeveloper, testSigners } from '../../lab/firmware/developer.ts';
 import type { DeviceProgress } from '../../peers/admin/firmware/campaign.ts';
 import { decodeImage, hashOf } from '../../protocol/firmware/image.ts';
-import { emulatedProduct } from '../../protocol/firmware/manifest.ts';
-import { type TestImageName, testImages } from '../../protocol/firmware/test-images.ts';
 import { readDeviceFirmware } from '../../protocol/management/firmware.ts';
+import { type ImageName, imagesFor } from '../actors/firmware.ts';
 import { all, equal, logged } from '../findings.ts';
 import type { Rig } from '../rig.ts';
 import { ANNAS_METER } from '../site.ts';
@@ -27,7 +25,7 @@ export function specimensIn(lab: Rig): Specimen[] {
 export class Specimen {
   readonly kind: Kind;
   readonly id: string;
-  readonly images: Readonly<Record<TestImageName, Buffer>>;
+  readonly images: Readonly<Record<ImageName, Buffer>>;
   readonly #lab: Rig;
   #campaign = 0;
 
@@ -35,7 +33,7 @@ export class Specimen {
     this.#lab = lab;
     this.kind = kind;
     this.id = kind === 'gateway' ? lab.gatewayId : ANNAS_METER;
-    this.images = testImages(emulatedProduct(kind), testSigners(loadDeveloper(lab.directory.path)), payload);
+    this.images = imagesFor(lab, kind, payload);
   }
 
   get campaign(): number {
@@ -49,12 +47,12 @@ export class Specimen {
     return progress;
   }
 
-  hashOf(image: TestImageName): string {
+  hashOf(image: ImageName): string {
     return hashOf(this.images[image]);
   }
 
   /** The administrator would refuse a bad image itself, so one goes unchecked (RVI.NEMA-4.3). */
-  send(image: TestImageName, activation?: string): void {
+  send(image: ImageName, activation?: string): void {
     const { upgrades } = this.#lab;
     const unchecked = image !== 'B' && image !== 'unbootable';
     if (!unchecked) upgrades.certify(this.images[image]);
@@ -74,7 +72,7 @@ export class Specimen {
     await this.until(activation === 'now' ? 'installed' : 'scheduled');
   }
 
-  async install(image: TestImageName): Promise<void> {
+  async install(image: ImageName): Promise<void> {
     this.send(image, 'now');
     await this.until('installed');
   }
@@ -108,12 +106,12 @@ export class Specimen {
   }
 
   /** Met if the image was refused for that cause, the administrator has an alarm, and image A runs. */
-  async refused(image: TestImageName, code: string): Promise<Finding> {
+  async refused(image: ImageName, code: string): Promise<Finding> {
     await this.#lab.clock.settle();
     return all(this.stands('failed', code), await this.runs('A'), this.alarmed(image));
   }
 
-  alarmed(image: TestImageName): Finding {
+  alarmed(image: ImageName): Finding {
     const finding = logged(this.#lab.alarms(), 'firmware.failed', new RegExp(this.hashOf(image)));
     return {
       ...finding,

@@ -35,6 +35,7 @@ const BAD_IMAGES = {
   A: ['the version that is installed', 'firmware.not-newer'],
   downgrade: ['an older version', 'firmware.not-newer'],
   C: ['an image that was altered', 'firmware.corrupt'],
+  forged: ["an image with the developer's certificate and a false signature", 'firmware.signature'],
   D1: ["an image under a stranger's signature", 'firmware.signer-untrusted'],
 } as const;
 
@@ -127,8 +128,12 @@ async function firmware(lab: Rig, steps: Steps): Promise<void> {
     const end = await update(lab, images[name as keyof typeof BAD_IMAGES]);
     steps.forbidden(
       `Send ${what}`,
-      `the refusal ${code}`,
-      all(equal('the result', end, code), await running(lab, '1.0.0')),
+      `the refusal ${code}, before any activation`,
+      all(
+        equal('the result', end, code),
+        notLogged(await lab.news(), 'firmware.activation'),
+        await running(lab, '1.0.0'),
+      ),
     );
   }
   await update(lab, images.B);

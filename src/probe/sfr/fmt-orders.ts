@@ -1,16 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { toHex } from '../../base/bytes.ts';
 import { MINUTE, SECOND } from '../../base/time.ts';
-import { loadDeveloper, testSigners } from '../../lab/firmware/developer.ts';
 import { writeCommand } from '../../peers/admin/commands.ts';
 import { localDecrypter, localSigner } from '../../protocol/cms/keys.ts';
 import type { Command } from '../../protocol/cosem/command.ts';
 import type { ResourceRequest } from '../../protocol/cosem/resource.ts';
-import { emulatedProduct } from '../../protocol/firmware/manifest.ts';
-import { type TestImageName, testImages } from '../../protocol/firmware/test-images.ts';
 import { restart } from '../../protocol/management/device.ts';
 import { applyProfiles, readProfile } from '../../protocol/management/profiles.ts';
 import type { ProfileName, WrittenProfile } from '../../protocol/profiles/profile.ts';
+import { type ImageName, imagesFor } from '../actors/firmware.ts';
 import type { HanClient, Reply } from '../actors/han.ts';
 import type { Rig } from '../rig.ts';
 
@@ -58,8 +56,8 @@ export async function restartGateway(lab: Rig): Promise<void> {
   await lab.clock.advance(5 * SECOND);
 }
 
-export function gatewayImages(lab: Rig): Record<TestImageName, Buffer> {
-  return testImages(emulatedProduct('gateway'), testSigners(loadDeveloper(lab.directory.path)), 2000);
+export function gatewayImages(lab: Rig): Record<ImageName, Buffer> {
+  return imagesFor(lab, 'gateway', 2000);
 }
 
 /** Has the administrator send an image without judging it, and gives how the update ended: a state or a refusal's code. */
