@@ -12,6 +12,7 @@ import type { Address } from '../src/base/address.ts';
 import { systemClock as clock, sleep } from '../src/base/clock.ts';
 import { socketNetwork } from '../src/base/sockets.ts';
 import { HOUR } from '../src/base/time.ts';
+import { prepareConsole } from '../src/console/console.ts';
 import { labRoute, startLabControlBox } from '../src/lab/cls.ts';
 import { LabDirectory } from '../src/lab/directory.ts';
 import type { Lab, Party } from '../src/lab/lab.ts';
@@ -20,8 +21,9 @@ import { openChannel } from '../src/peers/cls/channel.ts';
 import { selfSignedCredential } from '../src/pki/self-signed.ts';
 import { acceptTls, connectTls, tlsContext } from '../src/pki/tls.ts';
 import { applyProfiles } from '../src/protocol/management/profiles.ts';
+import { median } from './process.ts';
 
-const ROUNDS = 5;
+const ROUNDS = 11;
 const MEGABYTES = 100;
 const BLOCK = 62_500;
 const METER = '1EMU0100000001';
@@ -93,9 +95,10 @@ async function cpuSeconds(work: () => Promise<unknown>): Promise<number> {
   return (user + system) / 1e6;
 }
 
-async function inLab<T>(without: Party[], work: (lab: Lab) => Promise<T>): Promise<T> {
+async function inLab<T>(without: Party[], work: (lab: Lab) => Promise<T>, tapped = false): Promise<T> {
   const dir = mkdtempSync(join(tmpdir(), 'smgw-bench-'));
-  const { lab } = await openLab({ dir, site: SITE, ports: 'auto', without });
+  const { lab } = await openLab({ dir, site: SITE, ports: 'auto', without, tapped });
+  if (tapped) prepareConsole(lab);
   try {
     await lab.start();
     return await work(lab);
@@ -132,12 +135,11 @@ async function measureChannel({ directory }: Lab): Promise<void> {
   for (let round = 0; round < ROUNDS; round++) {
     for (const [at, job] of jobs.entries()) rates[at]?.push(MEGABYTES / (await cpuSeconds(() => transfer(job))));
   }
-  const medians = rates.map((all) => all.sort((a, b) => a - b)[ROUNDS >> 1] ?? 0);
   for (const [at, name] of ['bare pipe', 'gateway, SNI', 'gateway, SOCKS'].entries()) {
-    const rate = medians[at] ?? 0;
-    console.log(
-      `${name}: ${rate.toFixed(0)} MB per CPU second, ${(rate / (medians[0] ?? 0)).toFixed(2)} of the bare pipe`,
-    );
+    const own = rates[at] ?? [];
+    // A machine's speed drifts, so each round is set against its own yardstick.
+    const ratio = median(own.map((rate, round) => rate / (rates[0]?.[round] ?? 0)));
+    console.log(`${name}: ${median(own).toFixed(0)} MB per CPU second, ${ratio.toFixed(2)} of the bare pipe`);
   }
   ends.disconnect();
   await bare.close();
@@ -167,5 +169,7 @@ const [, , childOf] = process.argv;
 if (childOf) await playEnds(LabDirectory.open(childOf));
 else {
   await inLab(['emt', 'cls', 'meters'], measureChannel);
+  console.log("with the console's tap on both legs:");
+  await inLab(['emt', 'cls', 'meters'], measureChannel, true);
   await inLab(['meters', 'cls'], measureIdleBox);
 }

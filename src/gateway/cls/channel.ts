@@ -56,7 +56,7 @@ export class ProxyChannel {
     this.#cause ??= cause;
     this.#stopTimers();
     for (const leg of this.#legs) {
-      leg.socket.unpipe().resume();
+      leg.socket.resume();
       leg.close();
     }
   }

@@ -2,6 +2,9 @@ import type { Duplex } from 'node:stream';
 import { Rejection } from '../../base/rejection.ts';
 import type { Decoded } from './messages.ts';
 
+/** Bytes that may wait for a slow reader in each direction of a relay. */
+const BACKLOG = 128 << 10;
+
 /** Takes one message off `stream`, and leaves the stream paused with whatever followed it. */
 export function readMessage<T>(stream: Duplex, what: string, decode: (bytes: Buffer) => Decoded<T>): Promise<T> {
   return new Promise((resolve, reject) => {
@@ -47,6 +50,16 @@ function forward(from: Duplex, to: Duplex): Promise<void> {
     };
     from.on('error', () => from.destroy());
     if (from.destroyed) closed();
-    else from.once('close', closed).pipe(to);
+    else pump(from.once('close', closed), to);
   });
+}
+
+/** `pipe` would pause after every full TLS record, and so cost a system call for each. Once `to` has ended, the rest is dropped. */
+function pump(from: Duplex, to: Duplex): void {
+  from.on('data', (chunk: Buffer) => {
+    if (to.writable && !to.write(chunk) && to.writableLength >= BACKLOG) from.pause();
+  });
+  to.on('drain', () => from.resume());
+  if (from.readableEnded) to.end();
+  else from.once('end', () => to.end()).resume();
 }
