@@ -5,6 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { InputError, Rejection } from '../base/rejection.ts';
 import { Signal } from '../base/signal.ts';
 import { addUp, type Figures, ownUsage } from './figures.ts';
+import { standingOf } from './standing.ts';
 import type { Assignment, News, Order } from './worker/messages.ts';
 
 /** By itself V8 lets the heap grow to four times what is alive before it collects. */
@@ -16,10 +17,11 @@ export class Crew {
   /** Settles when all have ended. If one fails, the others are stopped. */
   readonly done: Promise<void>;
   readonly #listening = new Set<ChildProcess>();
-  readonly #figures = new Map<number, Partial<Figures>>();
+  readonly #figures: Map<number, Partial<Figures>>;
   #stopping = false;
 
   constructor(assignments: readonly Assignment[]) {
+    this.#figures = new Map(assignments.map((assignment) => [assignment.worker, standingOf(assignment)]));
     this.done = Promise.all(assignments.map((assignment) => this.#employ(assignment))).then((failures) => {
       const failure = failures.find(Boolean);
       if (failure) throw failure;
@@ -41,15 +43,14 @@ export class Crew {
   }
 
   #employ(assignment: Assignment): Promise<Rejection | undefined> {
-    const { worker, range } = assignment;
+    const { worker } = assignment;
     const child = forkWorker();
     let failure: Rejection | undefined;
-    this.#figures.set(worker, { gateways: range.to - range.from });
     child.on('message', (news: News) => {
       if (news.kind === 'idle') {
         this.#listening.add(child);
         send(child, this.#stopping ? { kind: 'stop' } : { kind: 'start', assignment });
-      } else if (news.kind === 'figures') this.#figures.set(worker, news.figures);
+      } else if (news.kind === 'figures') this.#figures.set(worker, { ...this.#figures.get(worker), ...news.figures });
       else if (news.kind === 'failed') {
         failure = new (news.input ? InputError : Rejection)(news.error.code, news.error.message, news.error);
       } else this.news.emit(news);

@@ -2,11 +2,25 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { requireKnownVersion, writeWhole } from '../base/files.ts';
 import { causeOf, InputError } from '../base/rejection.ts';
+import { requireNothingNewer, type StoredFormats } from '../base/stored-versions.ts';
 import { readJson } from '../lab/directory.ts';
 import type { Triple } from '../pki/test-pki.ts';
 
 /** Of every file of a shard, and of the messages between shards. */
 export const FLEET_VERSION = 1;
+
+const FORMATS: StoredFormats = {
+  'gateways/*/note.json': FLEET_VERSION,
+  'gateways/*/security-module': 1,
+  'gateways/*/device/security-module': 1,
+  'gateways/*/device/store.db': 1,
+  'workers/*/ledger.db': FLEET_VERSION,
+  'workers/*/admin/admin.sqlite': 1,
+  'workers/*/admin/firmware/records.json': 1,
+  'workers/*/admin/firmware/log.jsonl': 1,
+  'pki/*/authority.json': 1,
+  'firmware-developer/authority.json': 1,
+};
 
 /** The files of one shard. All are readable by their owner only. */
 export class FleetDirectory {
@@ -38,6 +52,11 @@ export class FleetDirectory {
     } catch (error) {
       throw new InputError('fleet.unwritable', `cannot write the fleet's files in ${this.path}: ${causeOf(error)}`);
     }
+  }
+
+  /** Looks at the files that only the workers read, before any of them writes. */
+  requireNothingNewer(): void {
+    requireNothingNewer(this.path, FORMATS);
   }
 
   /** What `save` has written, if it has. */

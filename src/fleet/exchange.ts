@@ -29,7 +29,8 @@ const MESSAGES = {
     founded: z.number(),
     shard,
     shards: shard,
-    phase: z.enum(['running', 'finished', 'stopped']),
+    /** `prepared` has made keys, and has yet to run. */
+    phase: z.enum(['prepared', 'running', 'finished', 'stopped']),
     figures: figuresSchema,
   }),
   /** `online: false` is a shard's last will. */

@@ -14,6 +14,8 @@ export interface ShardState {
 export class Roll {
   readonly #statuses = new Map<number, Status>();
   readonly #online = new Map<number, boolean>();
+  /** The fleet in which each shard was heard running since the call. */
+  readonly #heardRunning = new Map<number, string>();
   #fleet: Pick<Status, 'fleet' | 'founded' | 'shards'> | undefined;
 
   /** Without `fleet` it follows the one that was founded last. */
@@ -23,7 +25,9 @@ export class Roll {
     await exchange.on('status', (status) => {
       if (fleet !== undefined && status.fleet !== fleet) return;
       if (status.founded > (roll.#fleet?.founded ?? 0)) roll.#fleet = status;
-      if (status.fleet === roll.fleet) roll.#statuses.set(status.shard, status);
+      if (status.fleet !== roll.fleet) return;
+      roll.#statuses.set(status.shard, status);
+      if (status.phase === 'running') roll.#heardRunning.set(status.shard, status.fleet);
     });
     return roll;
   }
@@ -45,6 +49,15 @@ export class Roll {
   /** Whether the fleet has been heard of, and no shard is in one of these phases. */
   isWithout(...phases: ShardState['phase'][]): boolean {
     return this.#fleet !== undefined && !this.shards.some(({ phase }) => phases.includes(phase));
+  }
+
+  hasEnded(): boolean {
+    return this.isWithout('absent', 'prepared', 'lost', 'running');
+  }
+
+  /** The shards that have not run since the call. What the broker has kept of them may be from an earlier run. */
+  get unheard(): number[] {
+    return this.shards.map(({ shard }) => shard).filter((shard) => this.#heardRunning.get(shard) !== this.fleet);
   }
 
   totals(): Figures {

@@ -45,7 +45,7 @@ export interface RunOptions {
 export interface Outcome {
   readonly seat: Seat;
   readonly figures: Figures;
-  /** Of all shards, if this is the first and has seen them all end. */
+  /** Of all shards, if this one is their broker and has seen them all end. Another broker may have older totals. */
   readonly totals?: Figures;
 }
 
@@ -88,7 +88,8 @@ export class Shard {
       return workersFor(to - from, settings, machine, settled?.workers ?? given.workers);
     };
     if (place.gateways !== undefined) workersOf({ ...place, gateways: place.gateways });
-    if (!known) claim(directory);
+    if (known) directory.requireNothingNewer();
+    else claim(directory);
 
     const url = broker ?? (await this.#embeddedBroker(place));
     const exchange = await Exchange.open({ url, name, patience }, place.shard, this.#stop.signal);
@@ -101,7 +102,7 @@ export class Shard {
 
     const figures = await this.#work(exchange, { seat, run, workers, url });
     if (roll) await this.#outlast(exchange, roll);
-    return { seat, figures, totals: roll?.isWithout('absent', 'lost', 'running') ? roll.totals() : undefined };
+    return { seat, figures, totals: broker === undefined && roll?.hasEnded() ? roll.totals() : undefined };
   }
 
   #place(known: Seat | undefined): { shard: number; shards: number; gateways: number | undefined } {
@@ -181,7 +182,7 @@ export class Shard {
     const reporting = every(systemClock, SECOND / 2, report);
     report();
     await crew.done.finally(() => reporting.cancel());
-    const last = status(this.#stop.signal.aborted || !run ? 'stopped' : 'finished');
+    const last = status(run ? (this.#stop.signal.aborted ? 'stopped' : 'finished') : 'prepared');
     await exchange.send('status', shard, last).catch((error: unknown) => {
       this.#audience.note(
         `The broker did not get this shard's totals: ${causeOf(error)}. The same call sends them again.`,

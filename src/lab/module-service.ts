@@ -81,5 +81,7 @@ function readPairing(directory: LabDirectory): z.output<typeof pairing> {
 }
 
 function gatewayRuns(directory: LabDirectory): boolean {
-  return attempt(() => occupy(directory)()) instanceof Rejection;
+  const refusal = attempt(() => occupy(directory)());
+  if (refusal instanceof Rejection && refusal.code !== 'lab.running') throw refusal;
+  return refusal instanceof Rejection;
 }

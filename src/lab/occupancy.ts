@@ -3,17 +3,41 @@ import Sqlite from 'better-sqlite3';
 import { requireKnownVersion } from '../base/files.ts';
 import type { LabClock } from '../base/lab-clock.ts';
 import { codeOf, InputError } from '../base/rejection.ts';
+import { requireNothingNewer, type StoredFormats } from '../base/stored-versions.ts';
 import { LAB_VERSION, type LabDirectory, readJson } from './directory.ts';
 
 const CLOCK_FILE = 'clock.json';
+const LOCK_FILE = 'gateway/lock';
 
-/** Keeps a second gateway out of the directory. The system drops SQLite's lock when a process dies, however it dies. */
+const FORMATS: StoredFormats = {
+  [CLOCK_FILE]: LAB_VERSION,
+  'gateway/store.db': 1,
+  'gateway/security-module': 1,
+  'gateway/module-service.json': 1,
+  'gateway/chassis.json': 1,
+  'admin/admin.sqlite': 1,
+  'admin/firmware/records.json': 1,
+  'admin/firmware/log.jsonl': 1,
+  'pki/*/authority.json': 1,
+  'firmware-developer/authority.json': 1,
+  'meters/*': 1,
+  'device-firmware/*': 1,
+  'cls/*': 1,
+};
+
+/**
+ * Keeps a second gateway out of the directory, and this one out of a directory that a later release has written.
+ * The system drops SQLite's lock when a process dies, however it dies.
+ */
 export function occupy(directory: LabDirectory): () => void {
-  const file = directory.file('gateway/lock');
-  if (!directory.has('gateway/lock')) directory.write('gateway/lock', '');
-  const lock = new Sqlite(file, { timeout: 0 });
+  if (!directory.has(LOCK_FILE)) {
+    requireNothingNewer(directory.path, FORMATS);
+    directory.write(LOCK_FILE, '');
+  }
+  const lock = new Sqlite(directory.file(LOCK_FILE), { timeout: 0 });
   try {
     lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+    requireNothingNewer(directory.path, FORMATS);
   } catch (error) {
     lock.close();
     if (codeOf(error) !== 'SQLITE_BUSY') throw error;

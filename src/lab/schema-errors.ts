@@ -27,6 +27,11 @@ export function checkAgainst<T>(
   for (let mends = 0; ; mends++) {
     const result = schema.safeParse(value, { error: explain, reportInput: true });
     if (result.success) return result.data;
+    // A later release may have fields that this one lacks, so the version comes before any other complaint.
+    const newer = result.error.issues.find(({ path, input }) => fieldName(path) === 'version' && Number(input) > 1);
+    if (newer?.code === 'invalid_value') {
+      throw new InputError('format.too-new', newer.message, { position: locate(newer.path) });
+    }
     const issues = mends < MOST_MENDS ? result.error.issues.flatMap(likeliest) : [];
     if (issues.filter((issue) => mend(value, issue)).length > 0) continue;
     const { path, message } = mainComplaint(result.error);

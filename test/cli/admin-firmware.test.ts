@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../src/base/package.ts';
 import { readDeviceList } from '../../src/cli/firmware/device-files.ts';
-import { smgw } from '../support/cli.ts';
+import { jsonLines, smgw, smgwProcess } from '../support/cli.ts';
 import { DISPLAY, firmwareLab, METER } from '../support/firmware-lab.ts';
 import { scratchDirectory } from '../support/scratch.ts';
 
@@ -29,6 +29,17 @@ test("the manual's commands update a gateway and a display", async () => {
   expect((await run('admin firmware log --party emt')).stdout).toContain(`${DISPLAY}: installed; it runs 2.0.0`);
   expect((await run('emt alerts')).stdout).toContain(`${DISPLAY}: installed; it runs 2.0.0`);
   expect((await run('emt alerts --party other --json')).json()).toEqual([]);
+});
+
+test('a party that follows its alerts gets each one once, as it is raised', async () => {
+  const { run, lab } = await runningLab();
+  await run(`admin firmware read ${METER}`);
+  const args = ['emt', 'alerts', '--follow', '--json', '--dir', lab.directory.path];
+  const follower = smgwProcess(args);
+  await follower.printed(/"number":1/);
+  await run(`admin firmware read ${DISPLAY}`);
+  await follower.printed(/"number":2.*\n/);
+  expect(jsonLines(follower.output.stdout).map(({ devices }) => devices)).toEqual([[METER], [DISPLAY]]);
 });
 
 test('refused and failed devices are listed with their causes, and the status is 1', async () => {

@@ -9,6 +9,7 @@ import { startEmt } from '../../src/peers/emt/emt.ts';
 import { createTestPki, issueTriple } from '../../src/pki/test-pki.ts';
 import { runSelfTest } from '../../src/protocol/management/device.ts';
 import { smgw } from '../support/cli.ts';
+import { eachFileNewer } from '../support/newer-formats.ts';
 import { scratchDirectory } from '../support/scratch.ts';
 import { EVENTUALLY, gatewayList, metric } from './rig.ts';
 
@@ -28,6 +29,9 @@ test('every report of an hour is verified, and a longer run goes on from there w
   expect((await fleet(`--dir ${dir} --for 90m --interval 5m`)).stderr).toMatch(/another --interval/);
   const second = await fleet(`--dir ${dir} --for 90m --firmware ${images}/B.fw`);
   expect(second.json()).toMatchObject([{ reports: { expected: 18, verified: 18 }, firmware: { installed: 3 } }]);
+
+  const tried = await eachFileNewer(dir, () => fleet(`--dir ${dir} --for 2h --firmware ${images}/unbootable.fw`));
+  expect(tried).toEqual(expect.arrayContaining(['workers/2/ledger.db', 'gateways/EEMU0100000003/device/store.db']));
 });
 
 test('outages and power cuts lose no report, while a wrong clock or meter key loses all and fails no run', async () => {

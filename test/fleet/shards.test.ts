@@ -1,5 +1,4 @@
 import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
@@ -16,7 +15,7 @@ test('three shards through Mosquitto add up exactly, though one is killed', { ti
   writeFileSync(join(home, 'broker.conf'), `listener ${port} 127.0.0.1\nallow_anonymous true\n`);
   const broker = spawn(mosquitto, ['-c', join(home, 'broker.conf')]);
   onTestFinished(() => void broker.kill());
-  await once(broker.stderr.resume(), 'data');
+  await new Promise((ready) => broker.stderr.on('data', (text) => /version \S+ running/.test(text) && ready(text)));
   const tap = await connectAsync(url);
   onTestFinished(() => tap.endAsync(true));
   const overheard: string[] = [];
@@ -41,9 +40,16 @@ test('three shards through Mosquitto add up exactly, though one is killed', { ti
   expect(meanwhile.shards.map(({ phase }) => phase)).toEqual(['finished', 'lost', 'finished']);
   expect(meanwhile.reports.verified).toBeLessThan(28);
 
+  const heardBefore = overheard.length;
+  const waiting = smgw(['fleet', 'status', '--broker', url, '--json', '--wait', '--patience', '0s']);
   const second = await smgw(shard(2));
+  const verifiedSince = overheard
+    .slice(heardBefore)
+    .flatMap((text) => JSON.parse(text).figures?.reports.verified ?? []);
+  expect(Math.min(...verifiedSince)).toBeGreaterThan(0);
   expect([first, second, third].map(({ json }) => json()[0].reports.verified)).toEqual([8, 8, 12]);
-  expect(await status('--wait')).toMatchObject({ gateways: 7, reports: { expected: 28, verified: 28 } });
+  expect((await waiting).json()).toMatchObject([{ gateways: 7, reports: { expected: 28, verified: 28 } }]);
+  expect((await waiting).stderr).toContain('had ended before this call: 1, 3');
   expect(new Set([1, 2, 3].flatMap((index) => gatewayList(dir(index)).map(({ id }) => id))).size).toBe(7);
 
   const verify = ['verify', '-CAfile', 'root.crt', '-untrusted', 'sub-ca-3.crt'];

@@ -24,7 +24,7 @@ test("a trainer's exercise joins the list, or replaces the one with its id", asy
 
 test.each([
   [{ hint: [] }, /own\.yaml:\d+:1: hint: there is no such field; did you mean "hints"/],
-  [{ version: 2 }, /own\.yaml:1:1: version: .*newer smgw/],
+  [{ version: 2, novelty: true }, /own\.yaml:1:1: version: .*newer smgw/],
   [{ checks: [{ look: 'around', goal: 'x' }] }, /checks\[0\]\.look: expected one of answer, profile/],
   [{ task: 'Dial {{dials.moon}}' }, /task.*there is no placeholder \{\{dials\.moon\}\}/],
   [{ title: { en: 'One', two: null } }, /title\.two: .*a comma needs quotation marks/],

@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
-import { after, systemClock } from '../../base/clock.ts';
-import { SECOND } from '../../base/time.ts';
 import type { ReceivedAlarm } from '../../peers/admin/alarms.ts';
 import type { AdminSession } from '../admin-session.ts';
+import { follow } from '../follow.ts';
 import { examples, wholeNumber } from '../options.ts';
 
 const PAGE = 1000;
@@ -15,13 +14,9 @@ export function define(admin: Command, session: AdminSession): void {
     .option('--follow', 'keep printing alarms as they arrive, until Ctrl-C')
     .addHelpText('after', examples('smgw admin alarms --follow'))
     .action(async (options: { after: number; follow?: boolean }) => {
-      let last = await showAfter(session, options.after);
-      if (!options.follow) {
-        if (last === options.after) session.terminal.note('There are no alarms.');
-        return;
-      }
-      const interrupted = session.terminal.streams.interrupted();
-      while (await pause(interrupted)) last = await showAfter(session, last);
+      const last = await showAfter(session, options.after);
+      if (options.follow) await follow(session.terminal, last, (number) => showAfter(session, number));
+      else if (last === options.after) session.terminal.note('There are no alarms.');
     });
 }
 
@@ -37,15 +32,4 @@ async function showAfter(session: AdminSession, number: number): Promise<number>
   }
   const last = alarms.at(-1)?.number ?? number;
   return alarms.length === PAGE ? showAfter(session, last) : last;
-}
-
-/** Waits a second, and says whether to go on. */
-function pause(interrupted: Promise<void>): Promise<boolean> {
-  return new Promise((resolve) => {
-    const timer = after(systemClock, SECOND, () => resolve(true));
-    void interrupted.then(() => {
-      timer.cancel();
-      resolve(false);
-    });
-  });
 }

@@ -103,6 +103,9 @@ async function setFields(session: AdminSession, name: ProfileName, assignments: 
     }
     fields = withField(fields, path.split('.'), valueFor(path, text));
   }
+  if (name.kind === 'meter' && fields.key === undefined) {
+    throw new InputError('admin.assignment', "the gateway never shows a meter's key, so give it again with key=HEX");
+  }
   await installProfile(session, fields);
 }
 

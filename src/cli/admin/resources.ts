@@ -1,7 +1,9 @@
 import { Argument, type Command } from 'commander';
+import { requireKnownVersion } from '../../base/files.ts';
 import { InputError } from '../../base/rejection.ts';
 import { decodeText } from '../../base/text.ts';
 import { parseDuration } from '../../base/time.ts';
+import { SIGNED_COMMAND_VERSION } from '../../peers/admin/control-file.ts';
 import { decodeBody } from '../../protocol/cosem/body.ts';
 import type { ResourceRequest } from '../../protocol/cosem/resource.ts';
 import { segmentOf, type TreeNode, treeNode } from '../../protocol/cosem/tree.ts';
@@ -55,7 +57,9 @@ export function define(admin: Command, session: AdminSession): void {
     .argument('<file>', 'as printed by "smgw admin sign"')
     .addHelpText('after', examples('smgw admin deliver command.json'))
     .action(async (file: string) => {
-      session.terminal.json(await session.control('deliver', { command: readJsonFile(file) }));
+      const command = readJsonFile(file) as { version?: unknown } | null;
+      requireKnownVersion(file, command?.version, SIGNED_COMMAND_VERSION);
+      session.terminal.json(await session.control('deliver', { command }));
     });
 }
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { readUserFile } from '../../base/files.ts';
 import { InputError, Rejection } from '../../base/rejection.ts';
-import { SECOND } from '../../base/time.ts';
+import { parseDuration, SECOND } from '../../base/time.ts';
 import { parseBrokerUrl, withoutLogin } from '../../fleet/broker.ts';
 import { FleetDirectory } from '../../fleet/directory.ts';
 import { Exchange } from '../../fleet/exchange.ts';
@@ -9,7 +9,7 @@ import { summaryOf } from '../../fleet/figures.ts';
 import { type FleetInfo, INFO_FILE } from '../../fleet/outlets.ts';
 import { Roll } from '../../fleet/roll.ts';
 import { decodeImage, MAX_IMAGE_BYTES } from '../../protocol/firmware/image.ts';
-import { examples } from '../options.ts';
+import { examples, parsedBy } from '../options.ts';
 import type { Terminal } from '../terminal.ts';
 import { addBrokerFlags, type MeetingFlags } from './flags.ts';
 import { DEFAULT_FLEET_NAME } from './run.ts';
@@ -18,6 +18,13 @@ import { describeProgress, describeTotals } from './text.ts';
 const BROKER_PATIENCE = 5 * SECOND;
 /** For the statuses that the broker has kept. */
 const ROLL_CALL = 2 * SECOND;
+/** For shards that were started together with `status --wait` to replace what the broker has kept of an earlier run. */
+const RESTART_PATIENCE = 10 * SECOND;
+
+interface StatusFlags extends MeetingFlags {
+  readonly wait?: boolean;
+  readonly patience?: number;
+}
 
 interface Contact {
   readonly exchange: Exchange;
@@ -38,9 +45,12 @@ export function defineControl(parent: Command, terminal: Terminal): void {
 
   command('status', 'add up the figures of all shards', 'smgw fleet status --broker mqtt://127.0.0.1:1883 --wait')
     .option('--wait', 'until every shard has ended; exit with 1 if a report is missing')
-    .action((flags: MeetingFlags & { wait?: boolean }) =>
-      meet(flags, (contact) => showStatus(contact, flags, terminal)),
-    );
+    .option(
+      '--patience <duration>',
+      'how long --wait gives a shard that had ended before the call to start again (default: 10s)',
+      parsedBy(parseDuration),
+    )
+    .action((flags: StatusFlags) => meet(flags, (contact) => showStatus(contact, flags, terminal)));
 
   command('firmware', 'send an image to every gateway, and activate it', 'smgw fleet firmware --dir fleet update.fw')
     .argument('<file>', 'signed by the fleet\'s developer: "smgw firmware build --dir" with the directory of shard 1')
@@ -61,7 +71,7 @@ export function defineControl(parent: Command, terminal: Terminal): void {
   );
 }
 
-async function meet(flags: MeetingFlags & { wait?: boolean }, act: (contact: Contact) => Promise<void>): Promise<void> {
+async function meet(flags: StatusFlags, act: (contact: Contact) => Promise<void>): Promise<void> {
   const info = flags.dir === undefined ? undefined : new FleetDirectory(flags.dir).load<FleetInfo>(INFO_FILE);
   const url = flags.broker === undefined ? info?.broker : parseBrokerUrl(flags.broker);
   if (url === undefined) throw new InputError('fleet.not-running', 'give --broker, or the --dir of a running fleet');
@@ -79,12 +89,15 @@ async function meet(flags: MeetingFlags & { wait?: boolean }, act: (contact: Con
   }
 }
 
-async function showStatus(
-  { exchange, roll }: Contact,
-  flags: MeetingFlags & { wait?: boolean },
-  terminal: Terminal,
-): Promise<void> {
-  if (flags.wait) await exchange.until(() => roll.isWithout('absent', 'lost', 'running'), Number.POSITIVE_INFINITY);
+async function awaitEnd({ exchange, roll }: Contact, patience: number, terminal: Terminal): Promise<void> {
+  await exchange.until(() => roll.unheard.length === 0, patience);
+  await exchange.until(() => roll.hasEnded(), Number.POSITIVE_INFINITY);
+  if (roll.unheard.length > 0) terminal.note(`These shards had ended before this call: ${roll.unheard.join(', ')}.`);
+}
+
+async function showStatus(contact: Contact, flags: StatusFlags, terminal: Terminal): Promise<void> {
+  const { roll } = contact;
+  if (flags.wait) await awaitEnd(contact, flags.patience ?? RESTART_PATIENCE, terminal);
   const totals = roll.totals();
   if (flags.wait && totals.missing > 0) terminal.refused();
   if (flags.json) {

@@ -2,7 +2,8 @@ import { formatInstant, SECOND } from '../../base/time.ts';
 import { type Figures, summaryOf } from '../../fleet/figures.ts';
 
 export function describeProgress({ gateways, manufactured, states, reports, time }: Figures): string {
-  if (manufactured < gateways || time === 0) return `${manufactured} of ${gateways} gateways made`;
+  if (time === 0 || (manufactured < gateways && reports.expected === 0))
+    return `${manufactured} of ${gateways} gateways made`;
   const up = `${states.operational ?? 0} of ${gateways} operational`;
   return `${formatInstant(time)}  ${up}, ${reports.verified} of ${reports.expected} reports verified`;
 }

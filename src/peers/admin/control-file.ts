@@ -9,3 +9,6 @@ export const CONTROL_VERSION = 1;
 export const MAX_CONTROL_BYTES: number = 48 << 20;
 
 export const LONGEST_CONTROL_CALL: number = 10 * MINUTE;
+
+/** Of the output of `smgw admin sign`. */
+export const SIGNED_COMMAND_VERSION = 1;

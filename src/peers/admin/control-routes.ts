@@ -10,6 +10,7 @@ import { installCertificates } from '../../protocol/management/keys.ts';
 import { VERBS } from '../../protocol/management/operation.ts';
 import { address, certificate, deviceId } from '../../protocol/profiles/fields.ts';
 import type { Administrator } from './administrator.ts';
+import { SIGNED_COMMAND_VERSION } from './control-file.ts';
 import { installRenewed } from './renewal.ts';
 
 export interface GatewaySummary {
@@ -36,7 +37,7 @@ const request = gatewayChoice.extend({
 
 /** A signed command as a file holds it. */
 const signedCommand = z.object({
-  version: z.literal(1),
+  version: z.literal(SIGNED_COMMAND_VERSION),
   gatewayId: deviceId,
   verb: z.enum(VERBS),
   target: uriText.startsWith('/'),
@@ -62,7 +63,7 @@ export function addControlRoutes(admin: Administrator): void {
   control.route('sign', request, async ({ gatewayId: wanted, request, ...options }) => {
     const gatewayId = gateways.choose(wanted);
     const command = await admin.sign(gatewayId, request, options);
-    return { version: 1, gatewayId, ...command, body: command.body.toString('base64') };
+    return { version: SIGNED_COMMAND_VERSION, gatewayId, ...command, body: command.body.toString('base64') };
   });
 
   control.route('deliver', z.object({ command: signedCommand }), async ({ command: { gatewayId, body, ...rest } }) =>

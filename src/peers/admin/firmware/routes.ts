@@ -90,11 +90,13 @@ function addRecordRoutes({ control, gateways }: Administrator, upgrades: Upgrade
   control.route('firmware.read', z.object({ gatewayId, device: deviceId }), ({ gatewayId, device }) =>
     upgrades.readBack(gateways.choose(gatewayId ?? upgrades.inventory.get(device)?.gateway), device),
   );
-  const page = z.object({ party: identifier.optional(), last: z.int().min(1) });
-  control.route('firmware.log', page, ({ party, last }) =>
+  const page = z.object({ party: identifier.optional(), last: z.int().min(1), after: z.int().min(0).default(0) });
+  control.route('firmware.log', page, ({ party, last, after }) =>
     upgrades.archive
       .events()
       .filter(({ alerted }) => party === undefined || alerted?.includes(party))
+      .map((event, index) => ({ number: index + 1, ...event }))
+      .slice(after)
       .slice(-last),
   );
 }
