@@ -37,3 +37,15 @@ test('a telegram of your own goes in, a disturbance and the bench act, and the d
   await lab.stop();
   expect(existsSync(lab.dir)).toBe(false);
 });
+
+test("the meters page's example runs, and a meter that is cut off stands still", async () => {
+  const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(packageFile('docs/meters.md'), 'utf8'))!;
+  const lab = await library.startLab({ site: { meters: [{ id: '1EMU0100000001', link: 'wmbus' }] } });
+  onTestFinished(() => lab.stop());
+  const meter = new Function('lab', `${example}return meter;`)(lab);
+  meter.setSupply({ connected: false });
+  const before = meter.read().values[0].raw;
+  await lab.advance('2h');
+  expect(meter.read().values[0].raw).toBe(before);
+  expect(lab.summary().readings).toBe(0);
+});

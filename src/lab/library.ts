@@ -8,6 +8,7 @@ import { parseSpeed } from '../base/lab-clock.ts';
 import { InputError } from '../base/rejection.ts';
 import { parseDuration, parseInstant } from '../base/time.ts';
 import type { Behaviour } from '../peers/meters/behaviour.ts';
+import type { Supply } from '../peers/meters/load/supply.ts';
 import type { Meter } from '../peers/meters/meter.ts';
 import type { Reading } from '../peers/meters/reading.ts';
 import { type FaultKind, type FaultSettings, faultSchema, meterSchema } from '../peers/meters/settings.ts';
@@ -50,6 +51,8 @@ export interface SimulatedMeter {
   /** Returns the function that ends the fault. */
   addFault(fault: FaultKind | FaultSettings): () => void;
   addBehaviour(behaviour: Behaviour): () => void;
+  /** Limits or cuts what flows, as a control box would. Changes the fields given; `undefined` lifts a limit. */
+  setSupply(change: Partial<Supply>): void;
 }
 
 /** A running lab. Its clock stands still until it is moved. */
@@ -155,6 +158,7 @@ function meterFace(meter: Meter): SimulatedMeter {
     read: () => meter.read(),
     addFault: (fault) => meter.addFault(checkAgainst(faultSchema, fault)),
     addBehaviour: (behaviour) => meter.addBehaviour(behaviour),
+    setSupply: (change) => meter.setSupply(change),
   };
 }
 

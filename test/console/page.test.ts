@@ -1,27 +1,35 @@
 import { X509Certificate } from 'node:crypto';
-import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { MINUTE } from '../../src/base/time.ts';
 import { readProfile } from '../../src/protocol/management/profiles.ts';
+import { launchChromium } from '../support/browser.ts';
 import { smgw } from '../support/cli.ts';
-import { program } from '../support/outside.ts';
 import { consoleLab, GAS, KEY, SMALL_SITE } from './rig.ts';
 
-let launched: Promise<import('playwright-core').Browser> | undefined;
-afterAll(async () => (await launched)?.close());
+let browser: import('playwright-core').Browser | undefined;
+/** By language. A window costs more than a test, and each lab is another origin, with storage of its own. */
+const pages = new Map<string, import('playwright-core').Page>();
+afterAll(() => browser?.close());
 
 /** The test fails if the page logs an error, or asks anyone but the console for anything. */
-async function visit(context, { site = SMALL_SITE, ...browsing } = {}) {
-  launched ??= chromium.launch({ executablePath: program(context, 'chromium') });
+async function visit(context, { site = SMALL_SITE, locale = 'en-GB', width = 1100, animated = false } = {}) {
+  browser ??= await launchChromium(context);
+  const page = pages.get(locale) ?? (await browser.newPage({ locale }));
+  pages.set(locale, page);
+  await page.setViewportSize({ width, height: 700 });
+  await page.emulateMedia({ reducedMotion: animated ? 'no-preference' : 'reduce' });
   const rig = await consoleLab({ site: structuredClone(site) });
-  const page = await (await launched).newPage({ viewport: { width: 1400, height: 900 }, locale: 'en-GB', ...browsing });
   const complaints: string[] = [];
+  const listeners = Object.entries({
+    console: (message) => message.type() === 'error' && complaints.push(message.text()),
+    pageerror: (error) => complaints.push(error.message),
+    request: (request) => new URL(request.url()).origin !== rig.url.origin && complaints.push(request.url()),
+  });
   page.setDefaultTimeout(60_000);
-  page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
-  page.on('pageerror', (error) => complaints.push(error.message));
-  page.on('request', (request) => new URL(request.url()).origin !== rig.url.origin && complaints.push(request.url()));
+  for (const [event, listener] of listeners) page.on(event, listener);
   onTestFinished(async () => {
-    await page.close();
+    await page.goto('about:blank');
+    for (const [event, listener] of listeners) page.off(event, listener);
     expect(complaints).toEqual([]);
   });
   await page.goto(rig.url.href);
@@ -90,7 +98,7 @@ test("a user's certificate is taken as DER and as PEM in UTF-16, and a key is re
 });
 
 test('the tour leads, by keyboard alone, to a refused telegram that opens with its cause', async (context) => {
-  const { page, see } = await visit(context);
+  const { page, see } = await visit(context, { animated: true });
   const keys = async (...names: string[]) => {
     for (const name of names) await page.keyboard.press(name);
   };
@@ -163,7 +171,7 @@ test('a hidden cause stays hidden until it is asked for, and the focus is never 
 });
 
 test('every screen loads in German on a phone, and none is wider than it', async (context) => {
-  const { page, see } = await visit(context, { locale: 'de-DE', viewport: { width: 375, height: 700 } });
+  const { page, see } = await visit(context, { locale: 'de-DE', width: 375 });
   await see('In Betrieb');
   const desk = 'gateway meters users profiles certificates firmware inventory logs alarms'.split(' ');
   const screens = ['messages/2', 'market', 'consumer', 'bench', 'bench/meters', 'bench/links', 'training', 'site'];

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
-import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../../src/base/time.ts';
+import { launchChromium } from '../../support/browser.ts';
 import { program } from '../../support/outside.ts';
 import { ALL_DIALECTS, conexa, connect, homeLab, METER, output, SERIES, TIME_OF_USE } from './client.ts';
 
@@ -12,7 +12,7 @@ const DOWNLOAD = '/download?point=series&from=2026-01-05&to=2026-01-05&format=';
 test('in Chromium every page fits a phone, loads nothing foreign and keeps names as text', {
   timeout: 60_000,
 }, async (context) => {
-  const browser = await chromium.launch({ executablePath: program(context, 'chromium') });
+  const browser = await launchChromium(context);
   onTestFinished(() => browser.close());
   const lab = await homeLab({ ...SERIES, name: '=1+1' }, { ...TIME_OF_USE, name: SCRIPT });
   await lab.clock.advance(7 * HOUR + MINUTE);

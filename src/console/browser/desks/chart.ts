@@ -17,7 +17,7 @@ export interface Curve {
   /** Amounts per interval are drawn as filled steps, and readings as a line. */
   readonly amounts: boolean;
   readonly times: readonly number[];
-  readonly values: readonly number[];
+  readonly values: readonly (number | null)[];
 }
 
 /** One curve over time. New points for the same curve reuse the canvas. */
@@ -40,8 +40,9 @@ export class Chart {
     const { label, unit, amounts, times, values } = curve;
     const data: uPlot.AlignedData = [times.map((time) => time / 1000), [...values]];
     const shape = `${label} ${amounts}`;
-    const range = `${numberOf(Math.min(...values))} – ${numberOf(Math.max(...values))} ${unit}`;
-    this.element.ariaLabel = values.length > 0 ? `${label}: ${range}` : label;
+    const known = values.filter((value) => value !== null);
+    const range = `${numberOf(Math.min(...known))} – ${numberOf(Math.max(...known))} ${unit}`;
+    this.element.ariaLabel = known.length > 0 ? `${label}: ${range}` : label;
     if (this.#plot && shape === this.#shape) this.#plot.setData(data);
     else {
       this.#plot?.destroy();
@@ -61,7 +62,7 @@ export class Chart {
       value === null ? '–' : text(value);
     return {
       ...this.#size,
-      padding: [12, 40, 0, 0],
+      padding: [12, 48, 0, 0],
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), 'Europe/Berlin'),
       series: [
         { label: t('Time', 'Zeit'), value: (_plot, seconds) => shown(seconds, (at) => momentOf(at * 1000)) },

@@ -5,6 +5,7 @@ import { actionButton, actionForm, choiceField, field, textField, tickField } fr
 import { momentOf, t } from '../language.ts';
 import { named, PARTIES } from '../names.ts';
 import { card, columns, commandBox, empty, heading, loading, mono, note, row, table } from '../widgets.ts';
+import { amountsOf } from './amounts.ts';
 import { Chart } from './chart.ts';
 import { vacancy } from './tabs.ts';
 
@@ -62,8 +63,7 @@ function inbox(desk: Desk): Child {
     if (desk.left.aborted) return;
     perInterval.hidden = !CUMULATIVE.test(series.unit) || values.length < 2;
     const amounts = !perInterval.hidden && perInterval.querySelector('input')?.checked === true;
-    const steps = values.slice(1).map((value, index) => value - (values[index] ?? value));
-    const points = amounts ? { times: times.slice(1), values: steps } : { times, values };
+    const points = amounts ? amountsOf(times, values) : { times, values };
     chart.draw({ label: labelOf(series), unit: series.unit, amounts, ...points });
   };
   const oninput = (): unknown => redraw().catch(desk.refresh);
