@@ -9,7 +9,8 @@ import { causeOf, codeOf, InputError, Rejection } from './rejection.ts';
 const CAUSES: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'nothing listens there',
   ENOTFOUND: 'the name does not resolve',
-  EADDRINUSE: 'the port is in use. Stop the other program, or choose another port (a new lab takes --ports auto)',
+  EADDRINUSE:
+    'the port is in use. Stop the other program, or choose another port (smgw lab takes --ports auto, also to resume)',
   EADDRNOTAVAIL: 'this machine has no such address',
   EACCES: 'this user may not open that port',
 };

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import type { LabDirectory } from './directory.ts';
 import { LAB_PARTY } from './site.ts';
 
-export const LAB_INFO_FILE = 'lab.json';
+const LAB_INFO_FILE = 'lab.json';
 
 type TripleFiles = Readonly<Record<`${'tls' | 'sig' | 'enc'}${'Cert' | 'Key'}`, string>>;
 

@@ -1,14 +1,7 @@
 import { Rejection } from '../../base/rejection.ts';
 import { ID, oidName } from './algorithms.ts';
 import { compress, decompress, pad } from './compressed-data.ts';
-import {
-  type Attribute,
-  type Content,
-  MAX_CMS_BYTES,
-  plainData,
-  readContentInfo,
-  writeContentInfo,
-} from './content.ts';
+import { type Attribute, type Content, MAX_CMS_BYTES, plainData } from './content.ts';
 import { type EnvelopeOptions, envelop, openEnvelope, readEnvelope } from './envelope.ts';
 import type { Decrypter, Signer } from './keys.ts';
 import type { Party } from './party.ts';
@@ -28,16 +21,13 @@ export interface SealOptions extends EncryptOptions, SignOptions {
   readonly signer: Signer;
 }
 
-export interface DecryptOptions {
+export interface OpenOptions {
+  /** Who may have signed. */
+  readonly signers: readonly Party[];
   /** The receiver's own keys: more than one while a certificate is being renewed. */
   readonly decrypters: readonly Decrypter[];
   /** The limit on the payload, also after inflation. */
   readonly maxBytes?: number;
-}
-
-export interface OpenOptions extends DecryptOptions {
-  /** Who may have signed. */
-  readonly signers: readonly Party[];
 }
 
 export interface Opened {
@@ -55,7 +45,8 @@ export async function seal(payload: Uint8Array | string, options: SealOptions): 
 /** Verifies, then decrypts. No private key is used for a message whose signature is wrong. */
 export async function open(message: Uint8Array, options: OpenOptions): Promise<Opened> {
   const { content, signer, attributes } = verifyMessage(message, options.signers);
-  return { payload: payloadOf(await decrypted(content, options), options.maxBytes), signer, attributes };
+  const decrypted = await openEnvelope(readEnvelope(content), options.decrypters);
+  return { payload: payloadOf(decrypted, options.maxBytes), signer, attributes };
 }
 
 /** A signed message that is not encrypted. */
@@ -66,21 +57,6 @@ export function signPayload(payload: Uint8Array | string, signer: Signer, option
 export function verifyPayload(message: Uint8Array, signers: readonly Party[], maxBytes?: number): Opened {
   const { content, signer, attributes } = verifyMessage(message, signers);
   return { payload: payloadOf(content, maxBytes), signer, attributes };
-}
-
-/** An encrypted message that is not signed. */
-export async function encrypt(payload: Uint8Array | string, options: EncryptOptions): Promise<Buffer> {
-  return writeContentInfo(await encryptPayload(plainData(payload), options));
-}
-
-/** Opens an envelope without a signature. Anyone who has the recipient's certificate may have made it. */
-export async function decrypt(message: Uint8Array, options: DecryptOptions): Promise<Buffer> {
-  return payloadOf(await decrypted(readContentInfo(message), options), options.maxBytes);
-}
-
-/** Verifies a message and gives its content without the signature, as for pseudonymised data (TR-03109-1, 3.2.4). */
-export function stripSignature(message: Uint8Array, signers: readonly Party[]): Buffer {
-  return writeContentInfo(verifyMessage(message, signers).content);
 }
 
 /** Verifies a message and puts another signature in place of the first. Its signed attributes are not carried over. */
@@ -105,8 +81,4 @@ export function payloadOf(content: Content, maxBytes: number = MAX_CMS_BYTES): B
   if (bytes.length > maxBytes)
     throw new Rejection('cms.too-large', `the content is over the limit of ${maxBytes} bytes`);
   return bytes;
-}
-
-function decrypted(content: Content, { decrypters }: DecryptOptions): Promise<Content> {
-  return openEnvelope(readEnvelope(content), decrypters);
 }

@@ -90,7 +90,7 @@ export function looksLikeDate(cell: string): boolean {
   return DATE.test(cell);
 }
 
-export function looksLikeNumber(cell: string): boolean {
+function looksLikeNumber(cell: string): boolean {
   return cell.length < 60 && NUMBER.test(cell) && !DATE.test(cell);
 }
 

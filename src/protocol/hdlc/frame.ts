@@ -73,15 +73,6 @@ function writeAddress(bytes: Buffer, at: number, address: readonly number[]): vo
   for (const [index, part] of address.entries()) bytes[at + index] = (part << 1) | Number(index === address.length - 1);
 }
 
-/** Reads bytes that hold exactly one frame, with both flags. */
-export function decodeFrame(bytes: Buffer): Frame {
-  const found = readFrame(bytes, 0);
-  if (!found) throw truncatedFrame(0);
-  if (found instanceof Rejection) throw found;
-  if (found.end === bytes.length) return found.frame;
-  throw new Rejection('hdlc.trailing', 'more bytes follow the closing flag', { offset: found.end });
-}
-
 export function truncatedFrame(offset: number): Rejection {
   return new Rejection('hdlc.truncated', 'the bytes end before the length that the frame announces', { offset });
 }

@@ -7,17 +7,10 @@ import { attributeValue, plainData, readContentInfo } from '../../../src/protoco
 import { readEnvelope } from '../../../src/protocol/cms/envelope.ts';
 import { explainCms } from '../../../src/protocol/cms/explain.ts';
 import { agreeEphemerally, localSigner } from '../../../src/protocol/cms/keys.ts';
-import {
-  decrypt,
-  encrypt,
-  open,
-  resign,
-  seal,
-  signPayload,
-  stripSignature,
-} from '../../../src/protocol/cms/message.ts';
+import { open, resign, seal, signPayload } from '../../../src/protocol/cms/message.ts';
 import { readParty } from '../../../src/protocol/cms/party.ts';
 import * as der from '../../../src/protocol/der/write.ts';
+import { decrypt, encrypt } from './bare-envelope.ts';
 import { parties, refusal } from './parties.ts';
 
 const payload = Buffer.from('<reading>28504.27</reading>');
@@ -90,17 +83,11 @@ test('opening demands both layers', async () => {
   await expect(open(signedOnly, receiving)).rejects.toMatchObject(refusal('cms.not-encrypted'));
 });
 
-test('a forwarder removes or replaces the signature and leaves no trace of the gateway', async () => {
+test('a forwarder replaces the signature and leaves no trace of the gateway', async () => {
   const message = await seal(payload, sending);
-  const stripped = stripSignature(message, receiving.signers);
   const resigned = await resign(message, { signers: receiving.signers, signer: stranger.sending.signer });
-  expect(await decrypt(stripped, receiving)).toEqual(payload);
   expect((await open(resigned, { ...receiving, signers: stranger.receiving.signers })).payload).toEqual(payload);
-  expect([message, stripped, resigned].map((bytes) => bytes.includes(sending.signer.party.keyId))).toEqual([
-    true,
-    false,
-    false,
-  ]);
+  expect([message, resigned].map((bytes) => bytes.includes(sending.signer.party.keyId))).toEqual([true, false]);
 });
 
 test.each(NAMED_CURVES.map(({ name }) => name))(

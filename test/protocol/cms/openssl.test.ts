@@ -4,9 +4,10 @@ import { expect, test } from 'vitest';
 import { NAMED_CURVES } from '../../../src/protocol/cms/algorithms.ts';
 import { readContentInfo } from '../../../src/protocol/cms/content.ts';
 import { readEnvelope } from '../../../src/protocol/cms/envelope.ts';
-import { decrypt, encrypt, seal, signPayload, verifyPayload } from '../../../src/protocol/cms/message.ts';
+import { seal, signPayload, verifyPayload } from '../../../src/protocol/cms/message.ts';
 import { readSignedData } from '../../../src/protocol/cms/signed-data.ts';
 import * as der from '../../../src/protocol/der/write.ts';
+import { decrypt, encrypt } from './bare-envelope.ts';
 import { parties, refusal, workbench } from './parties.ts';
 
 const payload = Buffer.from('<reading>28504.27</reading>');

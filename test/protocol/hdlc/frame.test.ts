@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseHex } from '../../../src/base/bytes.ts';
-import { attempt } from '../../../src/base/rejection.ts';
-import { decodeFrame, encodeFrame } from '../../../src/protocol/hdlc/frame.ts';
+import { encodeFrame, readFrame } from '../../../src/protocol/hdlc/frame.ts';
 import { FrameReader } from '../../../src/protocol/hdlc/frame-reader.ts';
 import { smgw } from '../../support/cli.ts';
 
@@ -14,6 +13,7 @@ const [SNRM, UA, AARQ, WITH_FLAG_INSIDE] = [
   '7E A027 01 0201 10 5A87 E6E700 0F40000000090C07E4020F06011922FF8000000201060000157E EA5E 7E',
 ].map((text) => parseHex(text));
 const FRAMES = [SNRM, UA, AARQ, WITH_FLAG_INSIDE];
+const decodeFrame = (bytes: Buffer) => readFrame(bytes, 0).frame;
 
 test('published frames decode, and encode to the same bytes', () => {
   expect(FRAMES.map(decodeFrame)).toMatchObject([
@@ -26,7 +26,7 @@ test('published frames decode, and encode to the same bytes', () => {
 });
 
 test('a checksum in the wrong byte order is named as such', () => {
-  expect(attempt(() => decodeFrame(parseHex('7E A008 0223 21 93 64BD 7E')))).toMatchObject({
+  expect(readFrame(parseHex('7E A008 0223 21 93 64BD 7E'), 0)).toMatchObject({
     code: 'hdlc.hcs',
     offset: 7,
     message: expect.stringContaining('send the low byte first'),
@@ -37,7 +37,10 @@ test('no flipped bit passes', () => {
   for (let bit = 0; bit < 8 * AARQ.length; bit++) {
     const damaged = Buffer.from(AARQ);
     damaged[bit >> 3] ^= 1 << (bit & 7);
-    expect(attempt(() => decodeFrame(damaged)).code).toMatch(/^hdlc\./);
+    const found = readFrame(damaged, 0);
+    // A longer length has it wait for the rest.
+    if (found === undefined) expect(bit >> 3).toBeOneOf([1, 2]);
+    else expect(found.code).toMatch(/^hdlc\./);
   }
 });
 
