@@ -26,6 +26,7 @@ interface Anchor {
 }
 
 const ANCHOR = 'store-anchor';
+const HEAD_DAMAGED = "the store's head record is missing or has been altered";
 /** Each boot has its own range of serial numbers, so none comes twice even if the file is rolled back. */
 const SERIALS_PER_BOOT = 2 ** 32;
 /** The older rows in one rolling check. A simulated year has 2,190 such checks. */
@@ -61,7 +62,8 @@ class SealedStore implements Store {
   #anchor: Anchor;
   #digests: Digests;
   #nextSerial: number;
-  #headSerial = 0;
+  /** As last committed. */
+  #head: Row | undefined;
   #depth = 0;
   #durable: boolean | undefined;
   #waiting: (() => void)[] = [];
@@ -102,7 +104,7 @@ class SealedStore implements Store {
     this.#anchor = anchor;
     this.#options = options;
     const head = this.#readHead();
-    this.#headSerial = head?.serial ?? 0;
+    this.#head = head;
     // A module that was itself rolled back must not lead to a serial number being used again.
     this.#nextSerial = Math.max(anchor.boots, Math.floor(this.#headSerial / SERIALS_PER_BOOT) + 1) * SERIALS_PER_BOOT;
     this.#digests = {
@@ -113,7 +115,7 @@ class SealedStore implements Store {
       passedTo: 0,
       passEnd: 0,
     };
-    if (!head && !options.create) this.#found.add("the store's head record is missing or has been altered");
+    if (!head && !options.create) this.#found.add(HEAD_DAMAGED);
     else if (this.#headSerial < anchor.serial) this.#found.add('the store has been rolled back to an older state');
   }
 
@@ -143,9 +145,9 @@ class SealedStore implements Store {
     try {
       this.#statement('SAVEPOINT work').run();
       result = work();
-      const head = outermost && this.#digests !== digests ? this.#writeHead() : this.#headSerial;
+      const head = outermost && this.#digests !== digests ? this.#writeHead() : this.#head;
       this.#statement('RELEASE work').run();
-      this.#headSerial = head;
+      this.#head = head;
     } catch (error) {
       if (this.#database.inTransaction) this.#database.exec('ROLLBACK TO work; RELEASE work');
       this.#digests = digests;
@@ -179,6 +181,7 @@ class SealedStore implements Store {
         depth === 'all' ? Infinity : slice,
       );
       this.#digests = digests;
+      if (this.#head && this.#readHead()?.serial !== this.#head.serial) this.#found.add(HEAD_DAMAGED);
       return [...new Set([...this.#found, ...findings])];
     } catch (error) {
       if (!codeOf(error)?.startsWith('SQLITE_')) throw error;
@@ -213,21 +216,30 @@ class SealedStore implements Store {
     this.#seal.destroy();
   }
 
+  get #headSerial(): number {
+    return this.#head?.serial ?? 0;
+  }
+
   #joining<T>(work: () => T): T {
     return this.#depth > 0 ? work() : this.transaction(work);
   }
 
-  #readHead(): { serial: number; digest: bigint } | undefined {
+  #readHead(): (Row & { digest: bigint }) | undefined {
     const [row] = this.#rows.query<Row>("SELECT serial, body, tag, 'head' AS space, '' AS key FROM head");
     const plain = row && this.#seal.open(row);
-    return row && plain && { serial: row.serial, digest: BigInt(plain.toString()) };
+    return row && plain && { ...row, digest: BigInt(plain.toString()) };
   }
 
-  #writeHead(): number {
-    const serial = this.#nextSerial++;
-    const { body, tag } = this.#seal.close({ serial, space: 'head', key: '' }, Buffer.from(String(this.#digests.all)));
-    this.#statement('REPLACE INTO head VALUES (1, ?, ?, ?)').run(serial, body, tag);
-    return serial;
+  /** The old head must still be as it was written, or this would hide that it is not. */
+  #writeHead(): Row {
+    const place = { serial: this.#nextSerial++, space: 'head', key: '' };
+    const head = { ...place, ...this.#seal.close(place, Buffer.from(String(this.#digests.all))) };
+    const columns = ({ serial, body, tag }: Row): unknown[] => [serial, body, tag];
+    const update = 'UPDATE head SET serial = ?, body = ?, tag = ? WHERE serial = ? AND body = ? AND tag = ?';
+    if (this.#head && this.#statement(update).run(columns(head), columns(this.#head)).changes > 0) return head;
+    if (this.#head) this.#found.add(HEAD_DAMAGED);
+    this.#statement('REPLACE INTO head VALUES (1, ?, ?, ?)').run(columns(head));
+    return head;
   }
 
   #followDurability(): void {

@@ -63,6 +63,17 @@ test.each([
   expect((await open()).verify('all').join()).toMatch(finding);
 });
 
+test.each([
+  ['DELETE FROM head', 0],
+  ['DELETE FROM head', 1],
+  ['UPDATE head SET body = zeroblob(48)', 1],
+])('"%s" is found by a running store, after %i more commits', async (sql, commits) => {
+  const { store, file } = await filled();
+  withFile(file, (database) => database.exec(sql));
+  if (commits > 0) store.table('t').put('later', 1);
+  expect(store.verify('rolling')).toEqual(["the store's head record is missing or has been altered"]);
+});
+
 test('an edited value is never handed out', async () => {
   const { store, file } = await filled(3);
   const troubles: string[] = [];
