@@ -1,7 +1,9 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
+    alias: { './worker-entry.ts': fileURLToPath(new URL('test/support/bundled-worker.ts', import.meta.url)) },
     include: ['test/**/*.test.ts'],
     // There is no module-level state, so files can share a worker and its loaded modules.
     isolate: false,

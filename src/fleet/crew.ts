@@ -1,12 +1,10 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import { createRequire } from 'node:module';
-import { extname } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
 import { InputError, Rejection } from '../base/rejection.ts';
 import { Signal } from '../base/signal.ts';
 import { addUp, type Figures, ownUsage } from './figures.ts';
 import { standingOf } from './standing.ts';
 import type { Assignment, News, Order } from './worker/messages.ts';
+import { workerEntry } from './worker-entry.ts';
 
 /** By itself V8 lets the heap grow to four times what is alive before it collects. */
 const HEAP_GROWTH = '--heap-growing-percent=25';
@@ -76,9 +74,6 @@ function send(child: ChildProcess, order: Order): void {
 }
 
 function forkWorker(): ChildProcess {
-  const extension = extname(import.meta.url);
-  const fromSource = extension === '.ts';
-  const loader = fromSource ? ['--import', pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href] : [];
-  const main = fileURLToPath(new URL(`./worker/main${extension}`, import.meta.url));
-  return fork(main, { execArgv: [...loader, HEAP_GROWTH], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+  const { main, execArgv } = workerEntry();
+  return fork(main, { execArgv: [...execArgv, HEAP_GROWTH], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
 }

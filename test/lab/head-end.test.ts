@@ -117,6 +117,18 @@ test('a box with a standing channel is back a second after each 48-hour session,
   expect(Date.parse(at)).toBe(before);
 });
 
+test('a reading on demand is not mistaken for an older report that waited out an outage', async () => {
+  const { lab } = await headEndLab();
+  const bench = (action: string) => smgw(['bench', action, 'wan', '--dir', lab.directory.path]);
+  await bench('unplug');
+  await lab.clock.advanceTo(lab.clock.now() + 2 * HOUR);
+  await bench('plug');
+  const asked = lab.clock.now();
+  const { report } = await lab.clock.run(lab.emt.read({ profile: 'series' }));
+  expect(lab.emt.verified).toBeGreaterThan(1);
+  expect(report.period.to).toBe(asked);
+});
+
 test('smgw emt reads on demand, lists its inbox, and explains a wrong call', async () => {
   const { lab, emt, wattHours } = await headEndLab();
   await wattHours();

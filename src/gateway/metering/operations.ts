@@ -66,7 +66,7 @@ export function serveTariffOperations(context: Context, metering: Metering): voi
       );
     }
     metering.change(() => metering.dispatch(account, dispatch));
-    return { recipients };
+    return { recipients, to: formatInstant(dispatch.to) };
   });
 }
 

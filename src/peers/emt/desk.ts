@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { type Clock, within } from '../../base/clock.ts';
 import { Rejection } from '../../base/rejection.ts';
 import type { Scope } from '../../base/scope.ts';
-import { MINUTE } from '../../base/time.ts';
+import { formatInstant, MINUTE } from '../../base/time.ts';
 import { order } from '../../protocol/control/messages.ts';
 import { sendOnDemand } from '../../protocol/management/tariff.ts';
 import { identifier } from '../../protocol/profiles/fields.ts';
@@ -41,18 +41,27 @@ export async function openDesk(scope: Scope, directory: string, desk: Desk): Pro
   await control.open(scope, directory);
 }
 
-/** Resolves with the profile's next report to arrive. */
+/** Resolves with the report that was asked for. It may arrive before the administrator's answer, and after older ones. */
 export async function readOnDemand(
   clock: Clock,
   { emt, askAdministrator }: Desk,
   demand: Demand,
 ): Promise<ReceivedReport> {
-  let stopWaiting = (): void => {};
-  const arrived = new Promise<ReceivedReport>((resolve) => {
-    stopWaiting = emt.received.on((received) => received.report.profileId === demand.profile && resolve(received));
+  const candidates: ReceivedReport[] = [];
+  let look = (): void => {};
+  const stopWaiting = emt.received.on((received) => {
+    if (received.report.profileId === demand.profile) candidates.push(received);
+    look();
   });
   try {
-    const { recipients } = await askAdministrator(demand);
+    const { recipients, to } = await askAdministrator(demand);
+    const arrived = new Promise<ReceivedReport>((resolve) => {
+      look = () => {
+        const found = candidates.splice(0).find(({ report }) => formatInstant(report.period.to) === to);
+        if (found) resolve(found);
+      };
+      look();
+    });
     return await within(clock, READING_TIME, 'report', arrived).catch(() => {
       const sent = `the gateway queued the values for ${recipients.join(', ') || 'nobody'}`;
       throw new Rejection(

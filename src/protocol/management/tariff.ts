@@ -32,7 +32,11 @@ const demand = z.strictObject({
   day: z.iso.date('write a date like 2026-03-01').optional(),
 });
 
-const queued = z.object({ recipients: z.array(z.string()) });
+const queued = z.object({
+  recipients: z.array(z.string()),
+  /** The end of the report's period, which tells it from older ones that are still on their way. */
+  to: z.string(),
+});
 
 /** The values go to the profile's recipients. The administrator never sees them. */
 export const sendOnDemand: OperationOf<typeof demand, typeof queued> = {
