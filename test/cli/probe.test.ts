@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { htmlReport } from '../../src/probe/report/html.ts';
 import { EMPTY_FLAT } from '../../src/probe/site.ts';
-import { smgw, smgwProcess } from '../support/cli.ts';
+import { smgw } from '../support/cli.ts';
 import { testLab } from '../support/lab.ts';
 import { program } from '../support/outside.ts';
 import { scratchDirectory } from '../support/scratch.ts';
@@ -27,12 +27,6 @@ test('a mutant fails its probe, and all three reports say at which step', async 
 
   evidence.results[0].steps[0].got = '<script>alert(1)</script>';
   expect(htmlReport(evidence)).not.toContain('<script>');
-});
-
-test('worker processes run the mutants, and say which probe caught which', async () => {
-  const { output: printed, exited } = smgwProcess(['probe', '--mutants', '--only', 'FPT_PHP', '--jobs', '2', '--json']);
-  expect(await exited).toBe(0);
-  expect(JSON.parse(printed.stdout).mutants).toMatchObject([{ name: 'resets-seal-at-boot', caughtBy: ['FPT_PHP.1'] }]);
 });
 
 test.each([

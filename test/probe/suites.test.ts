@@ -1,12 +1,35 @@
-import { describe, expect, test } from 'vitest';
+import { execFile } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
 import { allMutants, probesOf } from '../../src/probe/catalogue.ts';
-import { performJob } from '../../src/probe/job.ts';
-import { testMutants } from '../../src/probe/mutation.ts';
 import { SUITES } from '../../src/probe/probe.ts';
 import { OBJECTIVES } from '../../src/probe/report/rationale.ts';
 import { select } from '../../src/probe/selection.ts';
+import { buildInto } from '../support/built.ts';
 
 const [mutants, selection] = [await allMutants(), await select(SUITES)];
+const ids = selection.filter(({ probe }) => !probe.notTestable).map(({ probe }) => probe.id);
+
+/** A ceiling for some 250 labs on a busy machine. */
+const timeout = 15 * 60_000;
+
+let main = '';
+beforeAll(() => {
+  const directory = mkdtempSync(join(tmpdir(), 'smgw-built-'));
+  main = buildInto(directory);
+  return () => rmSync(directory, { recursive: true, force: true });
+});
+
+/** The command spreads its labs over all cores, which tests in one file cannot. */
+function probe(...argv) {
+  return new Promise((resolve, reject) => {
+    execFile(process.execPath, [main, 'probe', '--json', ...argv], { timeout, maxBuffer: 64 << 20 }, (error, stdout) =>
+      stdout ? resolve({ status: error?.code ?? 0, ...JSON.parse(stdout) }) : reject(error),
+    );
+  });
+}
 
 test('each of the 57 SFRs has a probe, and at least 50 of them work by socket', async () => {
   const sfrs = [...new Set(Object.values(OBJECTIVES).flatMap((objective) => objective.sfrs))];
@@ -19,25 +42,21 @@ test('each of the 57 SFRs has a probe, and at least 50 of them work by socket', 
 });
 
 test('there are at least 40 mutants, each with a name of its own and probes that exist', () => {
-  const ids = selection.filter(({ probe }) => !probe.notTestable).map(({ probe }) => probe.id);
   expect(mutants.length).toBeGreaterThanOrEqual(40);
   expect(new Set(mutants.map(({ name }) => name)).size).toBe(mutants.length);
   expect(mutants.filter(({ probes }) => probes.length === 0 || probes.some((id) => !ids.includes(id)))).toEqual([]);
 });
 
-describe.each(SUITES)('in the suite %s', (suite) => {
-  const own = selection.filter((entry) => entry.suite === suite && !entry.probe.notTestable);
+// Between them, these two run each probe once on the sound gateway, and once on each mutant that names it.
 
-  test.each(own.map((entry) => [entry.probe.id, entry]))('%s passes, and catches its mutants', async (id, entry) => {
-    const sound = await performJob({ suite, id, seed: 1 });
-    expect([sound.verdict, sound.reason]).toEqual(['pass', undefined]);
-    const inTurn = async (jobs) => {
-      const results = [];
-      for (const job of jobs) results.push(job.mutant ? await performJob(job) : sound);
-      return results;
-    };
-    const result = await testMutants(mutants, [entry], 1, inTurn);
-    expect(result.mutants.filter(({ missedBy }) => missedBy.length > 0)).toEqual([]);
-    expect(result.unproven).toEqual([]);
-  });
+test('each probe that a mutant names passes without it, and catches it', { timeout }, async () => {
+  const { status, mutants: judged, unproven } = await probe('--mutants');
+  expect(judged).toMatchObject(mutants.map(({ name, probes }) => ({ name, caughtBy: probes, missedBy: [] })));
+  expect([status, unproven]).toEqual([0, []]);
+});
+
+test('each probe that no mutant names passes', { timeout }, async () => {
+  const rest = ids.filter((id) => !mutants.some(({ probes }) => probes.includes(id)));
+  const { results } = await probe('--only', rest.join());
+  expect(results.map(({ id, verdict, reason }) => [id, reason ?? verdict])).toEqual(rest.map((id) => [id, 'pass']));
 });
