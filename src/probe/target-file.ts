@@ -2,17 +2,17 @@ import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { formatAddress, parseAddress } from '../base/address.ts';
 import { systemClock } from '../base/clock.ts';
-import { readUserText, requireKnownVersion } from '../base/files.ts';
+import { readUserText } from '../base/files.ts';
 import { attempt, InputError, Rejection } from '../base/rejection.ts';
 import { socketNetwork } from '../base/sockets.ts';
 import { readDataFile } from '../lab/data-file.ts';
+import { fileHeader } from '../lab/profile-file.ts';
 import { readCertificate } from '../pki/certificate.ts';
 import type { Credential } from '../pki/keys.ts';
 import { tlsContext } from '../pki/tls.ts';
 import { normalisedText } from '../protocol/profiles/fields.ts';
 import type { Consumer, Target } from './target.ts';
 
-const TARGET_VERSION = 1;
 const LARGEST_PEM = 1 << 16;
 
 const endpoint = normalisedText('an address such as https://192.168.1.200:443', (text) =>
@@ -23,7 +23,7 @@ const consumer = credential.extend({ id: z.string().optional(), username: z.stri
 
 /** The part of `lab.json` that someone in the HAN needs, so a running lab's own file will do. */
 const targetSchema = z.object({
-  version: z.int().default(TARGET_VERSION),
+  version: fileHeader.version,
   endpoints: z.object({ consumer: endpoint, technician: endpoint }),
   parties: z.object({
     gateway: z.object({ hanCert: z.string() }),
@@ -34,7 +34,6 @@ const targetSchema = z.object({
 
 export function readTarget(file: string): Omit<Target, 'defer'> {
   const { value, locate } = readDataFile(file, targetSchema);
-  requireKnownVersion(file, value.version, TARGET_VERSION);
   const { gateway, technician, consumers } = value.parties;
   const read = (name: string): string => readUserText(resolve(dirname(file), name), LARGEST_PEM);
   const require = (field: string, check: () => unknown): void => {

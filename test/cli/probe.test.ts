@@ -37,6 +37,12 @@ test.each([
   expect(await probe(...argv)).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
 });
 
+test('a target file of a newer version is refused for its version, whatever else it has', async () => {
+  const file = join(scratchDirectory(), 'target.yaml');
+  writeFileSync(file, 'version: 2\nendpoints: []\n');
+  expect(await probe('--target', file)).toMatchObject({ status: 2, stderr: expect.stringContaining('format.too-new') });
+});
+
 test('a directory for the reports that cannot be made is refused before any probe runs', async () => {
   const file = join(scratchDirectory(), 'file');
   writeFileSync(file, '');

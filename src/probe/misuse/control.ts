@@ -38,7 +38,7 @@ export const PROBES: readonly Probe[] = [
       'A lab has one box, so this calls a second head-end directly, with boxes that do not answer. ' +
       "Whoever has the head-end's signature key needs no head-end, and is not stopped.",
     async run(lab, steps) {
-      const broker = await embeddedBroker();
+      const broker = embeddedBroker();
       lab.defer(() => broker.close());
       const street = Array.from({ length: MOST_DISCONNECTIONS + 10 }, (_, index) => `box-${index + 1}`);
       const boxes = new Map(street.map((box) => [box, lab.directory.read('han/cls.crt')]));
