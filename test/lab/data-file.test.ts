@@ -65,3 +65,15 @@ test('a file with more anchors and aliases than can be resolved quickly is refus
   const pairs = Array.from({ length: 5001 }, (_, n) => `- &a${n} 1\n- *a${n}\n`);
   expect(read(`meters:\n${pairs.join('')}`)).toMatchObject({ code: 'file.too-large', position: { line: 10_002 } });
 });
+
+test.each([
+  ['fields on one line', `name: ${'a: '.repeat(20_000)}b\nseed: 1`],
+  ['brackets', '['.repeat(100_000)],
+  ['dashes', `${'- '.repeat(20_000)}b`],
+])('%s that nest without end are refused before the parser runs out of stack', (_how, content) => {
+  expect(read(content)).toMatchObject({ code: 'file.too-deep', position: { line: 1 } });
+});
+
+test.each(['name: a\n]]', '}\nname: a', 'name: a\n...\n]'])('a stray bracket in %j is refused', (content) => {
+  expect(read(content)).toMatchObject({ code: 'file.syntax' });
+});
