@@ -31,7 +31,7 @@ function run(count: number): Summary & { seconds: number; diskBytes: number } {
 const [small, large] = [run(baseline), run(gateways)];
 const perAdded = (figure: 'peakRssBytes' | 'cpuMs' | 'diskBytes'): number =>
   (large[figure] - small[figure]) / (gateways - baseline);
-const { reports, latencyMs, slowestPeriodMs, seconds, cpuMs, peakRssBytes } = large;
+const { reports, latencyMs, slowestPeriodMs, latestPeriodMs, seconds, cpuMs, peakRssBytes } = large;
 
 console.log(`${gateways} gateways in 2 workers, against ${baseline}`);
 console.log(
@@ -39,6 +39,7 @@ console.log(
 );
 console.log(`reports          ${reports.verified} of ${reports.expected} verified`);
 console.log(`slowest period   ${(slowestPeriodMs / 1000).toFixed(1)} s (target for 5,000: 60 s)`);
+console.log(`last period      ${(latestPeriodMs / 1000).toFixed(1)} s, over channels that are already open`);
 console.log(`latency          p50 ${latencyMs.p50} ms, p99 ${latencyMs.p99} ms`);
 console.log(`whole run        ${seconds.toFixed(0)} s, with ${(cpuMs / 1000).toFixed(0)} s of processor time`);
 console.log(

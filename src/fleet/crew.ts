@@ -7,7 +7,7 @@ import type { Assignment, News, Order } from './worker/messages.ts';
 import { workerEntry } from './worker-entry.ts';
 
 /** By itself V8 lets the heap grow to four times what is alive before it collects. */
-const HEAP_GROWTH = '--heap-growing-percent=25';
+const HEAP_GROWTH = '--heap-growing-percent=75';
 
 /** The worker processes of a shard. They end when this process does, however it ends. */
 export class Crew {

@@ -23,6 +23,7 @@ export const figuresSchema = z.object({
   firmware: counts,
   latency: counts,
   slowestPeriodMs: count,
+  latestPeriodMs: count,
   peakRssBytes: count,
   cpuMs: count,
   /** The fleet's time; in a sum, that of the process that is furthest behind. 0 before the start. */
@@ -57,6 +58,7 @@ export function addUp(parts: readonly Partial<Figures>[]): Figures {
     firmware: merged('firmware'),
     latency: merged('latency'),
     slowestPeriodMs: Math.max(0, ...parts.map((part) => part.slowestPeriodMs ?? 0)),
+    latestPeriodMs: Math.max(0, ...parts.map((part) => part.latestPeriodMs ?? 0)),
     time: times.length > 0 ? Math.min(...times) : 0,
   };
 }

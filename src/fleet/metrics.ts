@@ -61,6 +61,11 @@ function registryOf(figures: Figures): Registry {
     100: max / SECOND,
   });
   gauge('slowest_period_seconds', "Real time to deliver one period's reports.", figures.slowestPeriodMs / SECOND);
+  gauge(
+    'latest_period_seconds',
+    "Real time that the newest period's reports have taken.",
+    figures.latestPeriodMs / SECOND,
+  );
   gauge('time_seconds', "The fleet's time since 1970.", figures.time / SECOND);
   gauge('peak_rss_bytes', "Peak resident memory, summed over the shard's processes.", figures.peakRssBytes);
   counter('cpu_seconds_total', "Processor time of the shard's processes.", figures.cpuMs / SECOND);

@@ -21,7 +21,10 @@ test('every report of an hour is verified, and a longer run goes on from there w
   const first = await fleet(`--dir ${dir} --gateways 3 --workers 2 --for 1h --speed max`);
   expect(first.status).toBe(0);
   expect(first.json()).toMatchObject([{ gateways: 3, reports: { expected: 12, verified: 12 }, waiting: 0 }]);
-  expect(first.json()[0].latencyMs.p50).toBeGreaterThan(0);
+  const [{ latencyMs, slowestPeriodMs, latestPeriodMs }] = first.json();
+  expect(latencyMs.p50).toBeGreaterThan(0);
+  expect(latestPeriodMs).toBeGreaterThan(0);
+  expect(slowestPeriodMs).toBeGreaterThanOrEqual(latestPeriodMs);
   expect(new Set(gatewayList(dir).map(({ certificates }) => certificates.sig)).size).toBe(3);
 
   await smgw(['firmware', 'build', '--dir', dir, '--test-images', '--out', images]);

@@ -18,7 +18,8 @@ export function describeTotals(figures: Figures): string {
     Faults: listed(faults),
     Alarms: alarms > 0 ? String(alarms) : '',
     Firmware: listed(firmware),
-    Latency: `${percentiles.join(', ')}; the slowest period took ${seconds(cost.slowestPeriodMs)}`,
+    Latency: percentiles.join(', '),
+    Periods: `the slowest took ${seconds(cost.slowestPeriodMs)}, the latest ${seconds(cost.latestPeriodMs)}`,
     Cost: `${Math.round(cost.peakRssBytes / 1e6)} MB of memory at most, ${seconds(cost.cpuMs)} of processor time`,
   };
   return Object.entries(rows)

@@ -5,7 +5,7 @@ import { requireKnownVersion } from '../../base/files.ts';
 import { codeOf, InputError } from '../../base/rejection.ts';
 import { SECOND } from '../../base/time.ts';
 import { FLEET_VERSION } from '../directory.ts';
-import type { Histogram } from '../latency.ts';
+import type { Figures } from '../figures.ts';
 
 /** For the worker of a killed shard to notice, and let go. */
 const LOCK_WAIT = 5 * SECOND;
@@ -15,10 +15,12 @@ const TABLES = `
   CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL);
   PRAGMA user_version = ${FLEET_VERSION};`;
 
+export type Timing = Pick<Figures, 'latency' | 'slowestPeriodMs' | 'latestPeriodMs'>;
+
 interface Notes {
   /** Written before anything happens at that instant. */
   readonly time: number;
-  readonly timing: { readonly latency: Histogram; readonly slowestPeriodMs: number };
+  readonly timing: Timing;
 }
 
 /** What a worker must still know after a kill. Its lock keeps a second worker away from the same gateways. */

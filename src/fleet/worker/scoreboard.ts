@@ -1,8 +1,8 @@
 import { stopwatch } from '../../base/clock.ts';
 import { type Figures, tally } from '../figures.ts';
-import { type Histogram, observe } from '../latency.ts';
+import { observe } from '../latency.ts';
 import { type Place, reportsDue } from '../roster.ts';
-import type { Ledger } from './ledger.ts';
+import type { Ledger, Timing } from './ledger.ts';
 
 /** Sets the reports that arrive against those that the plan calls for, and times them. */
 export class Scoreboard {
@@ -10,19 +10,16 @@ export class Scoreboard {
   readonly #interval: number;
   readonly #end: number;
   readonly #verified: Map<string, number>;
-  readonly #latency: Histogram;
+  readonly #timing: Timing;
   /** When the first report of the latest periods was queued, by the stopwatch. */
   readonly #periodsBegan = new Map<number, number>();
-  #slowestPeriodMs: number;
 
   constructor(ledger: Ledger, interval: number, end: number = Number.MAX_SAFE_INTEGER) {
-    const timing = ledger.recall('timing');
     this.#ledger = ledger;
     this.#interval = interval;
     this.#end = end;
     this.#verified = ledger.counts(end);
-    this.#latency = timing?.latency ?? {};
-    this.#slowestPeriodMs = timing?.slowestPeriodMs ?? 0;
+    this.#timing = ledger.recall('timing') ?? { latency: {}, slowestPeriodMs: 0, latestPeriodMs: 0 };
   }
 
   /** Call it before the report is acknowledged. */
@@ -41,13 +38,16 @@ export class Scoreboard {
   /** `queuedAt` is by the stopwatch. The late reports of a faulty gateway say nothing about a period's pace. */
   acknowledged({ fault }: Place, period: number, queuedAt: number): void {
     const now = stopwatch();
-    observe(this.#latency, now - queuedAt);
-    const took = fault ? 0 : Math.round(now - (this.#periodsBegan.get(period) ?? now));
-    this.#slowestPeriodMs = Math.max(this.#slowestPeriodMs, took);
+    observe(this.#timing.latency, now - queuedAt);
+    const began = this.#periodsBegan.get(period);
+    if (fault || began === undefined) return;
+    const took = Math.round(now - began);
+    this.#timing.slowestPeriodMs = Math.max(this.#timing.slowestPeriodMs, took);
+    if (!this.#periodsBegan.has(period + this.#interval)) this.#timing.latestPeriodMs = took;
   }
 
   save(): void {
-    this.#ledger.note('timing', { latency: this.#latency, slowestPeriodMs: this.#slowestPeriodMs });
+    this.#ledger.note('timing', this.#timing);
   }
 
   figures(places: readonly Place[], now: number): Pick<Figures, 'missing'> & Partial<Figures> {
@@ -61,6 +61,6 @@ export class Scoreboard {
       if (!place.fault) missing += Math.max(expected - verified, 0);
     }
     const faults = tally(places.map(({ fault }) => fault));
-    return { reports, missing, faults, latency: this.#latency, slowestPeriodMs: this.#slowestPeriodMs, time: now };
+    return { reports, missing, faults, ...this.#timing, time: now };
   }
 }
