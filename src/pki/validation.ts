@@ -11,6 +11,8 @@ import { isSignedBy } from './signed.ts';
 export { requirePinned } from './requirements.ts';
 
 const LONGEST_PATH = 6;
+/** Enough for the few peers of a gateway. */
+const REMEMBERED_CERTIFICATES = 16;
 /** Enough for both certificates of each gateway that a market participant can have connected. */
 const REMEMBERED_SIGNATURES = 65_536;
 
@@ -36,6 +38,7 @@ export class TrustStore {
   readonly #anchors: readonly Certificate[];
   readonly #issuers: readonly Certificate[];
   readonly #crls: readonly Crl[];
+  readonly #certificates = new Memo<Certificate>(REMEMBERED_CERTIFICATES);
   readonly #signatures = new Memo<boolean>(REMEMBERED_SIGNATURES);
   readonly #issuerKeys = new Memo<KeyObject>(Infinity);
   readonly #newestCrls = new Map<Certificate, Crl | undefined>();
@@ -47,7 +50,8 @@ export class TrustStore {
   }
 
   validate(input: string | Buffer, requirements: PathRequirements): Certificate {
-    const certificate = readCertificate(input);
+    const read = (): Certificate => readCertificate(input);
+    const certificate = typeof input === 'string' ? this.#certificates.get(input, read) : read();
     checkRequirements(certificate, requirements);
     this.#climb(certificate, [], requirements);
     return certificate;

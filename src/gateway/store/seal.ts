@@ -41,7 +41,7 @@ export class Seal {
   }
 
   intact(row: Place & Sealed): boolean {
-    return Buffer.isBuffer(row.body) && Buffer.isBuffer(row.tag) && sameSecret(this.#tag(row, row.body), row.tag);
+    return sameSecret(this.#tag(row, row.body), row.tag);
   }
 
   /** The clear value, or `undefined` if the row is not as it was written. */
@@ -51,7 +51,7 @@ export class Seal {
 
   /** These rows' share in the store's digest. It is secret, or one could pick rows whose shares cancel out. */
   share(rows: readonly Pick<Sealed, 'tag'>[]): bigint {
-    const tags = rows.map(({ tag }) => tag).filter((tag) => Buffer.isBuffer(tag) && tag.length === BLOCK);
+    const tags = rows.map(({ tag }) => tag).filter((tag) => tag.length === BLOCK);
     const blocks = this.#blinder.update(Buffer.concat(tags));
     if (blocks.length === 0) return 0n;
     for (let at = BLOCK; at < blocks.length; at += BLOCK) xorBlock(blocks, 0, blocks.subarray(at, at + BLOCK));

@@ -69,7 +69,12 @@ class SealedStore implements Store {
   #waiting: (() => void)[] = [];
 
   readonly #rows: Rows = {
-    query: <T>(sql: string, ...values: unknown[]) => this.#statement(sql).all(...values) as T[],
+    column: <T>(sql: string, ...values: unknown[]) =>
+      this.#statement(sql)
+        .pluck()
+        .all(...values) as T[],
+    select: (condition, ...values) =>
+      this.#readRows(`SELECT serial, space, key, hex(body), hex(tag) FROM records WHERE ${condition}`, values),
     open: (row, strict) => {
       const plain = this.#seal.open(row);
       if (plain) return plain;
@@ -89,7 +94,7 @@ class SealedStore implements Store {
       }),
     erase: (condition, ...values) =>
       this.#joining(() => {
-        const gone = this.#rows.query<Row>(`SELECT serial, tag FROM records WHERE ${condition}`, ...values);
+        const gone = this.#readRows(`SELECT serial, space, key, '', hex(tag) FROM records WHERE ${condition}`, values);
         for (const row of gone) {
           this.#statement('DELETE FROM records WHERE serial = ?').run(row.serial);
           this.#digests = toggle(this.#digests, row.serial, this.#seal.share([row]));
@@ -130,8 +135,10 @@ class SealedStore implements Store {
   names(prefix: string): string[] {
     const names: string[] = [];
     const next = (comparison: string, name: string): string | undefined =>
-      this.#rows.query<Row>(`SELECT space FROM records WHERE space ${comparison} ? ORDER BY space LIMIT 1`, name)[0]
-        ?.space;
+      this.#rows.column<string>(
+        `SELECT space FROM records WHERE space ${comparison} ? ORDER BY space LIMIT 1`,
+        name,
+      )[0];
     for (let name = next('>=', prefix); name?.startsWith(prefix); name = next('>', name)) names.push(name);
     return names;
   }
@@ -167,12 +174,7 @@ class SealedStore implements Store {
 
   verify(depth: 'rolling' | 'all'): string[] {
     const rowsBetween = (after: number, upTo: number, limit: number): Row[] =>
-      this.#rows.query(
-        'SELECT * FROM records WHERE serial > ? AND serial <= ? ORDER BY serial LIMIT +?',
-        after,
-        upTo,
-        BigInt(limit),
-      );
+      this.#rows.select('serial > ? AND serial <= ? ORDER BY serial LIMIT +?', after, upTo, BigInt(limit));
     const slice = this.#options.durable() ? SLICE.realTime : SLICE.accelerated;
     try {
       const [findings, digests] = inspect(
@@ -201,8 +203,8 @@ class SealedStore implements Store {
 
   usedBytes(): number {
     const sql =
-      'SELECT (page_count - freelist_count) * page_size AS n FROM pragma_page_count, pragma_freelist_count, pragma_page_size';
-    return this.#rows.query<{ n: number }>(sql)[0]?.n ?? 0;
+      'SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size';
+    return this.#rows.column<number>(sql)[0] ?? 0;
   }
 
   abandon(): void {
@@ -224,8 +226,20 @@ class SealedStore implements Store {
     return this.#depth > 0 ? work() : this.transaction(work);
   }
 
+  /** Blobs come as hex: a `Buffer` of its own for each would take longer than the rest of the query. */
+  #readRows(sql: string, values: unknown[]): Row[] {
+    const found = this.#statement(sql).raw().all(values) as [number, string, Row['key'], string, string][];
+    return found.map(([serial, space, key, body, tag]) => ({
+      serial,
+      space,
+      key,
+      body: Buffer.from(body, 'hex'),
+      tag: Buffer.from(tag, 'hex'),
+    }));
+  }
+
   #readHead(): (Row & { digest: bigint }) | undefined {
-    const [row] = this.#rows.query<Row>("SELECT serial, body, tag, 'head' AS space, '' AS key FROM head");
+    const [row] = this.#readRows("SELECT serial, 'head', '', hex(body), hex(tag) FROM head", []);
     const plain = row && this.#seal.open(row);
     return row && plain && { ...row, digest: BigInt(plain.toString()) };
   }

@@ -40,7 +40,8 @@ export function pad(content: Content, block: number): Content {
       `padding needs a whole block size, and ends at ${MAX_CMS_BYTES / 2} bytes`,
     );
   }
-  const stream = deflateSync(content.bytes, { level: 0 });
+  // Nothing is compressed, so the smallest window will do, and is the quickest to set up.
+  const stream = deflateSync(content.bytes, { level: 0, windowBits: 9 });
   const roomForFraming = 32 + (capacity >> 10);
   const filling = emptyBlocks(capacity + roomForFraming - stream.length);
   const parts = [stream.subarray(0, ZLIB_HEADER_BYTES), filling, stream.subarray(ZLIB_HEADER_BYTES)];

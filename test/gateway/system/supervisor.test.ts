@@ -48,6 +48,6 @@ test("a port in use is the user's to mend at the first start, and a failing part
   await lab.clock.advance(MINUTE);
   expect(lab.bench.status().causes).toEqual(['part-failure']);
   await lab.stop();
-  const failure = await quietLab({ dir: lab.directory.path }).catch((error) => error);
+  const failure = await quietLab({ dir: lab.directory.path, ports: 'default' }).catch((error) => error);
   expect([failure instanceof InputError, failure.code]).toEqual([true, 'network.listen']);
 });
