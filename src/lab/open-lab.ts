@@ -88,7 +88,7 @@ async function withFreePorts(directory: LabDirectory, options: LabOptions, claim
     options,
     `${fact}. Stop the other program, or make a new lab with --ports auto in another --dir`,
   );
-  await claim.renew(manifest.addresses);
+  await claim.renew(site, manifest.addresses);
   const movable = options.ports === 'auto' ? MOVABLE.filter((place) => isLeftOpen(site, place)) : [];
   const taken = await takenAmong(manifest.addresses, movable);
   if (taken.length === 0) return directory;

@@ -60,9 +60,10 @@ export class PortClaim {
   /** Gives `places` free ports of one block, each on its host. */
   async move(addresses: Addresses, places: readonly Place[]): Promise<Addresses> {
     if (places.length === 0) return addresses;
+    const staying = PLACES.filter((place) => !places.includes(place));
     for (let tries = 0; tries < TRIES; tries++) {
       const block = AUTO_RANGE[0] + BLOCK * randomInt((AUTO_RANGE[1] - AUTO_RANGE[0]) / BLOCK);
-      if (!(await this.#mark(block))) continue;
+      if (staying.some((place) => blockOf(addresses[place]) === block) || !(await this.#mark(block))) continue;
       const moved = { ...addresses };
       for (const place of places) {
         moved[place] = formatAddress({
@@ -79,11 +80,10 @@ export class PortClaim {
     );
   }
 
-  /** Claims the blocks of a resumed lab again, as far as they are still to be had. */
-  async renew(addresses: Addresses): Promise<void> {
-    const ports = Object.values(addresses).map((address) => parseAddress(address).port);
-    const automatic = ports.filter((port) => port >= AUTO_RANGE[0] && port < AUTO_RANGE[1]);
-    for (const block of new Set(automatic.map((port) => port - (port % BLOCK)))) await this.#mark(block);
+  /** Claims the blocks of a resumed lab again, as far as they are still to be had. A port that the site names has none. */
+  async renew(site: Site, addresses: Addresses): Promise<void> {
+    const blocks = PLACES.filter((place) => isLeftOpen(site, place)).map((place) => blockOf(addresses[place]));
+    for (const block of new Set(blocks)) if (block >= AUTO_RANGE[0] && block < AUTO_RANGE[1]) await this.#mark(block);
   }
 
   release(): void {
@@ -119,6 +119,11 @@ export async function takenAmong(addresses: Addresses, places: readonly Place[])
   const taken: Place[] = [];
   for (const place of places) if (await isTaken(parseAddress(addresses[place]), place === 'wakeup')) taken.push(place);
   return taken;
+}
+
+function blockOf(address: string): number {
+  const { port } = parseAddress(address);
+  return port - (port % BLOCK);
 }
 
 function givenBy({ gateway }: Site): Partial<Addresses> {

@@ -6,6 +6,7 @@ import {
   isCollection,
   isMap,
   isNode,
+  isPair,
   isScalar,
   Lexer,
   LineCounter,
@@ -20,8 +21,12 @@ import { THOUSANDS_OR_DECIMALS } from './schema-errors.ts';
 const DEEPEST = 32;
 /** The parser looks through all of them to resolve each alias. */
 const MOST_ANCHORS_AND_ALIASES = 10_000;
+/** What all aliases together may stand for. A value counts as its text and `VALUE_BYTES`. */
+const MOST_ALIASED_BYTES = 32 << 20;
+const VALUE_BYTES = 32;
 
 const NOT_VALID = 'this is not valid YAML or JSON';
+const TOO_DEEP = `the file is nested over ${DEEPEST} levels deep`;
 
 /** What a line that the parser stumbles over often has in it. The parser's own words for these help nobody. */
 const SLIPS: readonly (readonly [sign: RegExp, cause: string])[] = [
@@ -36,6 +41,14 @@ export interface Written {
   readonly value: unknown;
   locate(path: Path): FilePosition;
 }
+
+interface Extent {
+  readonly bytes: number;
+  readonly depth: number;
+}
+
+const NOTHING: Extent = { bytes: 0, depth: 0 };
+const UNFINISHED: Extent = { bytes: Infinity, depth: Infinity };
 
 type Refuse = (offset: number | undefined, code: string, message: string) => never;
 
@@ -69,6 +82,7 @@ export function readYaml(text: string, file: string | undefined): Written {
     refuse(second.range[0], 'file.syntax', `${NOT_VALID}: a second document starts here; put everything into one`);
   if (!document?.contents) throw new InputError('file.empty', 'the file is empty', { position: { file } });
   checkShape(document, refuse);
+  checkExpansion(document, refuse);
   keepDigitsAsWritten(document, refuse, { json: text.trimStart().startsWith('{') });
   return { value: plainValue(document, file), locate: (path) => at(offsetOf(document, path), fieldName(path)) };
 }
@@ -83,8 +97,7 @@ function* tokensOf(text: string, lines: LineCounter, refuse: Refuse): Generator<
       if (token.type === 'error') return;
     }
     // Its stack also holds the document, and the value being read.
-    if (parser.stack.length > DEEPEST + 2)
-      refuse(parser.offset, 'file.too-deep', `the file is nested over ${DEEPEST} levels deep`);
+    if (parser.stack.length > DEEPEST + 2) refuse(parser.offset, 'file.too-deep', TOO_DEEP);
   }
   yield* parser.end();
 }
@@ -97,6 +110,37 @@ function checkShape(document: Document, refuse: Refuse): void {
       refuse(node.range?.[0], 'file.too-large', `the file has over ${MOST_ANCHORS_AND_ALIASES} anchors and aliases`);
     if (isMap(node)) checkFieldNames(node, refuse);
   });
+}
+
+/** The library's own guard counts uses, and so overlooks empty lists that double with each line, and long texts. */
+function checkExpansion(document: Document, refuse: Refuse): void {
+  const anchors = new Map<string, Extent>();
+  let aliased = 0;
+  const measure = (node: unknown, level: number): Extent => {
+    if (isAlias(node)) {
+      const extent = anchors.get(node.source) ?? NOTHING;
+      const at = node.range?.[0];
+      aliased += extent.bytes;
+      if (extent === UNFINISHED) refuse(at, 'file.syntax', 'its aliases cannot be resolved: this one contains itself');
+      if (level + extent.depth > DEEPEST) refuse(at, 'file.too-deep', TOO_DEEP);
+      if (aliased > MOST_ALIASED_BYTES)
+        refuse(at, 'file.too-large', `its aliases stand for over ${MOST_ALIASED_BYTES >> 20} MiB`);
+      return extent;
+    }
+    if (!isNode(node)) return NOTHING;
+    if (node.anchor) anchors.set(node.anchor, UNFINISHED);
+    const extent = { bytes: VALUE_BYTES + (isScalar(node) ? (node.source?.length ?? 0) : 0), depth: 0 };
+    for (const item of isCollection(node) ? node.items : []) {
+      for (const part of isPair(item) ? [item.key, item.value] : [item]) {
+        const { bytes, depth } = measure(part, level + 1);
+        extent.bytes += bytes;
+        extent.depth = Math.max(extent.depth, depth + 1);
+      }
+    }
+    if (node.anchor && anchors.get(node.anchor) === UNFINISHED) anchors.set(node.anchor, extent);
+    return extent;
+  };
+  measure(document.contents, 0);
 }
 
 function checkFieldNames({ items }: YAMLMap, refuse: Refuse): void {
@@ -126,7 +170,7 @@ function keepDigitsAsWritten(document: Document, refuse: Refuse, { json }: { jso
 
 function plainValue(document: Document, file: string | undefined): unknown {
   try {
-    // The round trip refuses an alias that contains itself.
+    // The round trip gives each use of an alias a copy of its own.
     return JSON.parse(JSON.stringify(document.toJS({ maxAliasCount: 1000 })));
   } catch (error) {
     throw new InputError('file.syntax', `its aliases cannot be resolved: ${causeOf(error).split('\n')[0]}`, {

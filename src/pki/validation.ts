@@ -39,7 +39,8 @@ export class TrustStore {
   readonly #issuers: readonly Certificate[];
   readonly #crls: readonly Crl[];
   readonly #certificates = new Memo<Certificate>(REMEMBERED_CERTIFICATES);
-  readonly #signatures = new Memo<boolean>(REMEMBERED_SIGNATURES);
+  /** Only the good ones, or a flood of forged certificates would fill it. */
+  readonly #signatures = new Memo<true | undefined>(REMEMBERED_SIGNATURES);
   readonly #issuerKeys = new Memo<KeyObject>(Infinity);
   readonly #newestCrls = new Map<Certificate, Crl | undefined>();
 
@@ -95,7 +96,9 @@ export class TrustStore {
   #signed(certificate: Certificate, issuer: Certificate): boolean {
     const load = (key: Buffer): KeyObject => this.#issuerKeys.get(issuer.fingerprint, () => publicKeyObject(key));
     const pair = certificate.fingerprint + issuer.fingerprint;
-    return this.#signatures.get(pair, () => isSignedBy(certificate.signed, issuer.publicKey, load));
+    return (
+      this.#signatures.get(pair, () => isSignedBy(certificate.signed, issuer.publicKey, load) || undefined) ?? false
+    );
   }
 
   #checkRevocation(certificate: Certificate, issuer: Certificate, { at, requireCrl }: PathRequirements): void {

@@ -7,3 +7,10 @@ test('a memo works a value out once, and forgets the oldest beyond its limit', (
   for (const key of ['a', 'b', 'a', 'c', 'b', 'a']) expect(memo.get(key, () => workOut(key))).toBe(false);
   expect(workOut.mock.calls.flat()).toEqual(['a', 'b', 'c', 'a']);
 });
+
+test('what gives nothing takes no place in a memo', () => {
+  const memo = new Memo(1);
+  memo.get('good', () => 'first');
+  expect(memo.get('forged', () => undefined)).toBeUndefined();
+  expect(memo.get('good', () => 'second')).toBe('first');
+});

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
+import { parseAddress } from '../../src/base/address.ts';
 import { LabDirectory } from '../../src/lab/directory.ts';
 import { openLab } from '../../src/lab/open-lab.ts';
-import { PortClaim } from '../../src/lab/ports.ts';
+import { chooseAddresses, PortClaim } from '../../src/lab/ports.ts';
 import { readSite } from '../../src/lab/site.ts';
 import { readStatus } from '../../src/protocol/management/device.ts';
 import { testLab } from '../support/lab.ts';
@@ -50,4 +51,26 @@ test('no lab is made on a port that it could not leave, so the next try is free 
   const site = { gateway: { dials: { management: `127.0.0.1:${await take()}` } } };
   await expect(testLab({ dir, site })).rejects.toThrow(/management.*in use/);
   expect(LabDirectory.holdsLab(dir)).toBe(false);
+});
+
+/** The last port of a block that is free, which is the one that a claim on that block would open. */
+async function lastPortOfFreeBlock() {
+  const { wakeup } = await chooseAddresses(readSite({}).value, 'auto');
+  return parseAddress(wakeup).port + 19;
+}
+
+test('a lab resumes although its site names the last port of a block', async () => {
+  const wmbus = `127.0.0.1:${await lastPortOfFreeBlock()}`;
+  const first = await testLab({ site: { gateway: { endpoints: { wmbus } } } });
+  await first.stop();
+  expect((await testLab({ dir: first.directory.path })).info.endpoints.wmbus).toBe(wmbus);
+});
+
+test("a resumed lab claims no block for a port that its site names, and so leaves the user's servers theirs", async () => {
+  const port = await lastPortOfFreeBlock();
+  const site = { gateway: { dials: { infoReport: `127.0.0.1:${port - 1}` } } };
+  const first = await testLab({ site, without: ['emt'] });
+  await first.stop();
+  await testLab({ dir: first.directory.path, without: ['emt'] });
+  expect(await take(port)).toBe(port);
 });
