@@ -41,7 +41,7 @@ interface Door {
 
 export async function listen(on: Address, dispatch: Dispatch, clock: Clock = systemClock): Promise<ConsoleServer> {
   const host = ANY_ADDRESS.includes(on.host) ? LOOPBACK : on.host;
-  const names = [...LOOPBACK_NAMES, withoutPort(formatAddress({ host, port: 1 }))];
+  const names = [...new Set([...LOOPBACK_NAMES, withoutPort(formatAddress({ host, port: 1 }))])];
   const door = { token: randomBytes(24).toString('base64url'), names };
   const http = new HttpServer(LARGEST_BODY, (head) => refusalOf(door, head));
   let connections = 0;

@@ -31,6 +31,8 @@ export function openDatabase(file: string, { create }: { readonly create: boolea
     );
     if (version < STORE_VERSION) {
       database.exec(`BEGIN; ${MIGRATIONS.slice(version).join('\n')} PRAGMA user_version = ${STORE_VERSION}; COMMIT`);
+      // An earlier release looks for the version in the file itself, also after a kill.
+      database.pragma('wal_checkpoint(TRUNCATE)');
     }
     return database;
   } catch (error) {
