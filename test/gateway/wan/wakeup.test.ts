@@ -95,9 +95,10 @@ test('every listening TCP port of the gateway is an endpoint in the HAN or the L
   const names = ports.map(
     (port) => Object.keys(ENDPOINTS).find((name) => lab.directory.address(name).port === port) ?? port,
   );
-  // The test's own back end and the lab's bench listen in this process too.
+  // The test's own back end, the lab's bench and its claim on a block of ports listen in this process too.
   const bench = parseAddress(JSON.parse(lab.directory.read('gateway/control.json')).address);
-  const ofGateway = names.filter((name) => name !== lab.directory.address('management').port && name !== bench.port);
+  const others = [lab.directory.address('management').port, bench.port, lab.directory.address('wakeup').port + 19];
+  const ofGateway = names.filter((name) => !others.includes(name));
   expect(new Set(ofGateway.map((name) => ENDPOINTS[name]?.net ?? name))).toEqual(new Set(['han', 'lmn']));
 });
 
