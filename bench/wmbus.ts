@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { addressOf } from '../src/protocol/wmbus/address.ts';
 import { encodeTelegram } from '../src/protocol/wmbus/encode.ts';
 import { MasterKey } from '../src/protocol/wmbus/security.ts';
-import { SMGW, scratch, timed } from './process.ts';
+import { median, SMGW, scratch, timed } from './process.ts';
 
 const TELEGRAMS = 200_000;
+const ROUNDS = 3;
 const KEY = '000102030405060708090A0B0C0D0E0F';
 
 const key = new MasterKey(KEY);
@@ -36,12 +37,17 @@ function rate(name: string, command: readonly string[], mark: string): number {
 
 const input = join(directory, 'in.txt');
 writeFileSync(input, lines.join('\n'));
-const ours = rate('smgw', [...SMGW, 'decode', 'wmbus', '--key', KEY, '--json', input], '"authenticated":true');
+const ours = (): number =>
+  rate('smgw', [...SMGW, 'decode', 'wmbus', '--key', KEY, '--json', input], '"authenticated":true');
 
 const { WMBUSMETERS } = process.env;
 if (WMBUSMETERS) {
   const simulation = join(directory, 'simulation_bench.txt');
   writeFileSync(simulation, lines.map((line) => `telegram=|${line}|\n`).join(''));
-  const argv = ['--nonet', '--silent', '--format=json', simulation, 'm', 'iperl', '12345678', KEY];
-  console.log(`${(ours / rate('wmbusmeters', [WMBUSMETERS, ...argv], '"total_m3"')).toFixed(2)} times its rate`);
-} else console.log('Set WMBUSMETERS to the path of its binary to measure it beside this.');
+  const argv = [WMBUSMETERS, '--nonet', '--silent', '--format=json', simulation, 'm', 'iperl', '12345678', KEY];
+  const ratios = Array.from({ length: ROUNDS }, () => ours() / rate('wmbusmeters', argv, '"total_m3"'));
+  console.log(`${median(ratios).toFixed(2)} times its rate, the median of ${ROUNDS} rounds`);
+} else {
+  ours();
+  console.log('Set WMBUSMETERS to the path of its binary to measure it beside this.');
+}
