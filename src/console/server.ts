@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import { type Address, formatAddress, LOOPBACK } from '../base/address.ts';
 import { sameSecret } from '../base/bytes.ts';
-import { type Clock, systemClock, type Timer } from '../base/clock.ts';
+import { after, type Clock, systemClock, type Timer } from '../base/clock.ts';
 import type { HttpRequest, HttpResponse } from '../base/http-client.ts';
 import { type HttpHandler, HttpServer } from '../base/http-server.ts';
 import { causeOf, InputError, Rejection } from '../base/rejection.ts';
@@ -62,7 +62,7 @@ export async function listen(on: Address, dispatch: Dispatch, clock: Clock = sys
 
 /** The time counts until a request is whole, so dripping bytes gains nothing. It does not count while a call is at work. */
 function hangingUpWhenIdle(connection: Duplex, clock: Clock, handle: HttpHandler): HttpHandler {
-  const wait = (): Timer => clock.at(clock.now() + LONGEST_IDLE, () => connection.destroy());
+  const wait = (): Timer => after(clock, LONGEST_IDLE, () => connection.destroy());
   let timer = wait();
   let atWork = 0;
   connection.once('close', () => timer.cancel());

@@ -9,6 +9,10 @@ import type { Triple } from '../pki/test-pki.ts';
 /** Of every file of a shard, and of the messages between shards. */
 export const FLEET_VERSION = 1;
 
+export function ledgerOf(worker: number): string {
+  return `workers/${worker}/ledger.db`;
+}
+
 const FORMATS: StoredFormats = {
   'gateways/*/note.json': FLEET_VERSION,
   'gateways/*/security-module': 1,

@@ -1,4 +1,4 @@
-import { FleetDirectory } from './directory.ts';
+import { FleetDirectory, ledgerOf } from './directory.ts';
 import type { Figures } from './figures.ts';
 import { numbersIn, placeOf, shardRange } from './roster.ts';
 import { Ledger } from './worker/ledger.ts';
@@ -9,7 +9,7 @@ import { Scoreboard } from './worker/scoreboard.ts';
 export function standingOf({ directory: path, seat, run, worker, range }: Assignment): Partial<Figures> {
   const directory = new FleetDirectory(path);
   const gateways = range.to - range.from;
-  const name = `workers/${worker}/ledger.db`;
+  const name = ledgerOf(worker);
   if (!run || !directory.has(name)) return { gateways };
   const ledger = new Ledger(directory.file(name));
   try {

@@ -7,7 +7,7 @@ import { socketNetwork } from '../../base/sockets.ts';
 import { CertificateCache } from '../../pki/certificate-cache.ts';
 import { MAX_BODY_BYTES } from '../../protocol/cosem/body.ts';
 import { loadSubCa } from '../charter.ts';
-import { FleetDirectory } from '../directory.ts';
+import { FleetDirectory, ledgerOf } from '../directory.ts';
 import { type Figures, tally } from '../figures.ts';
 import { hasOwn } from '../plan.ts';
 import { gatewayIdOf, meterIdOf, numbersIn, placeOf, shardRange } from '../roster.ts';
@@ -55,7 +55,7 @@ export class Worker {
 
   async work(): Promise<void> {
     const { run, worker } = this.#assignment;
-    const ledger = new Ledger(this.#directory.file(`workers/${worker}/ledger.db`));
+    const ledger = new Ledger(this.#directory.file(ledgerOf(worker)));
     try {
       await this.#manufacture();
       if (this.#stop.signal.aborted) return;
